@@ -1,0 +1,73 @@
+/* Directory names, resolved: a set, and a deformation of that set. Neither ever changes, and any
+ * thread may use them. Each pins its configuration and the version of the input files that it was
+ * made from. Resolving takes microseconds once the input files are read, and never renders. */
+#pragma once
+
+#include "field/field.h"
+#include "pattern/pattern.h"
+#include "spec/config.h"
+#include "spec/key.h"
+
+typedef struct sfs_scene sfs_scene;
+
+/* Keys are equal for equal parameters, whatever their spelling or the names of their sections.
+ * They cover the contents of input files, but not the renderer's version. */
+typedef struct sfs_set {
+    sfs_config *config;
+    const sfs_params *params;
+    sfs_hash key;
+    sfs_hash text_key; /* covers the paths of input files too, which describe.h's texts show */
+    bool has_inputs;   /* it depends on a file, so the same name may later mean something else */
+
+    int width, height;
+    int bits;
+    int cameras; /* 1, or 2 for stereo */
+    const sfs_pattern *pattern;
+} sfs_set;
+
+typedef struct sfs_deformation {
+    const sfs_set *set;
+    const sfs_params *params;
+    sfs_hash key; /* covers the set's, like the two below */
+    sfs_hash text_key;
+    bool has_inputs;
+
+    const char *type; /* "star", "formula" */
+    int frames;       /* N: there are frames 0 to N */
+    bool inverse;     /* convention=inverse */
+    sfs_field *field; /* as its keys give it */
+    sfs_field *map;   /* where the specimen's points go: `field`, or its inverse if `inverse` */
+    bool sampled;     /* the engine is mc */
+    const char *engine_reason; /* why `auto` chose mc, or NULL */
+    const char *note;          /* for the manifest, or NULL */
+} sfs_deformation;
+
+/* Both give a new reference, or fail: ENOENT for an unknown plain name, else EINVAL with the name
+ * and the cause. */
+const sfs_set *sfs_set_resolve(sfs_config *config, const char *name, sfs_error *err);
+const sfs_deformation *sfs_deformation_resolve(const sfs_set *set, const char *name,
+                                               sfs_error *err);
+
+/* Releasing NULL is allowed. */
+const sfs_set *sfs_set_retain(const sfs_set *set);
+void sfs_set_release(const sfs_set *set);
+const sfs_deformation *sfs_deformation_retain(const sfs_deformation *deformation);
+void sfs_deformation_release(const sfs_deformation *deformation);
+
+/* False once an input file has been edited: resolve the name again. One stat for each file. */
+bool sfs_set_is_current(const sfs_set *set);
+bool sfs_deformation_is_current(const sfs_deformation *deformation);
+
+/* What camera 0 or 1 sees in a frame. The scene borrows from the deformation. */
+void sfs_deformation_scene(const sfs_deformation *deformation, int frame, int camera,
+                           sfs_scene *scene);
+
+/* What a file depends on. Each leaves out the keys that have no effect on it. */
+typedef enum sfs_product {
+    SFS_OF_TRUTH,  /* the fields: not the ink, nor the sensor */
+    SFS_OF_GREY,   /* grey levels before noise and rounding */
+    SFS_OF_PIXELS, /* the image */
+} sfs_product;
+
+sfs_hash sfs_frame_key(const sfs_deformation *deformation, int frame, int camera,
+                       sfs_product product);
