@@ -1,0 +1,48 @@
+/* All that one frame and its truth depend on. A scene borrows what it points to. */
+#pragma once
+
+#include "camera/psf.h"
+#include "camera/sensor.h"
+#include "field/field.h"
+#include "pattern/pattern.h"
+
+typedef enum sfs_method {
+    SFS_METHOD_AUTO, /* exact, unless the deformation `jumps` */
+    SFS_METHOD_EXACT,
+    SFS_METHOD_MC,
+} sfs_method;
+
+/* Of the Monte Carlo engine. */
+typedef struct sfs_sampling {
+    double alpha; /* the share of pixels that may be rounded to another level than the true one */
+    uint64_t seed;
+    double time_limit; /* seconds: a longer render is refused; 0 allows any. Changes no pixel. */
+} sfs_sampling;
+
+typedef struct sfs_scene {
+    int width, height;
+    const sfs_pattern *pattern;
+
+    /* Direct: under convention=inverse, sfs_field_inverse() of the named field. Never NULL. */
+    sfs_field *deformation;
+    sfs_field *camera;  /* from the specimen to the image, after the deformation; or NULL */
+    sfs_field *partner; /* the other camera of a stereo pair, for the disparity; or NULL */
+
+    /* Where there is no material: 0 shows the lighter of ink and bare surface, 1 the darker. */
+    double background;
+
+    sfs_psf psf;
+    /* The shutter is open for this span of t, centred on the frame's own: the key `exposure` over
+     * `frames`. At t = 0 the specimen is at rest, and the frame is sharp. */
+    double exposure;
+    sfs_sensor sensor;
+
+    sfs_method method;
+    sfs_sampling sampling;
+
+    sfs_shot shot;
+    double t;
+} sfs_scene;
+
+/* The map from the undeformed specimen to the image. The caller releases it. */
+sfs_field *sfs_scene_map(const sfs_scene *scene, sfs_error *err);
