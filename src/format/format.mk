@@ -1,0 +1,1 @@
+LIBS += $(shell pkg-config --silence-errors --libs libdeflate)
