@@ -6,6 +6,18 @@
 #include "base/geom.h"
 #include "base/hash.h"
 
+/* Limits. */
+#define SFS_MAX_GRAINS 1e9     /* expected in one image */
+#define SFS_MAX_GIVEN 10000000 /* disks in a list */
+#define SFS_MAX_DENSITY 1000   /* grains per px^2 */
+#define SFS_MAX_DEPTH 20       /* the mean number of random grains over a point */
+#define SFS_MIN_RADIUS 1e-3    /* of a law's mean; a single grain may be smaller */
+#define SFS_MAX_RADIUS 1e4     /* of a law's mean; a given disk may have 100 times that */
+#define SFS_MAX_SPREAD 3       /* radius_sd over radius */
+#define SFS_MAX_ASPECT 20
+#define SFS_MAX_SIDES 32
+#define SFS_MAX_JITTER 1 /* a centre is uniform in a square of side jitter * pitch */
+
 typedef enum sfs_radius_law {
     SFS_EXPONENTIAL,
     SFS_UNIFORM,
@@ -66,9 +78,21 @@ const sfs_pattern_params *sfs_pattern_params_of(const sfs_pattern *pattern);
 bool sfs_pattern_grains(const sfs_pattern *pattern, sfs_box box, sfs_grains *grains,
                         sfs_error *err);
 
+/* The radius of the circle round a grain's centre that just holds it. */
+double sfs_grain_reach(const sfs_pattern *pattern, const sfs_grain *grain);
+
+/* Whether the point lies in the grain. Darkness under n grains is 1 - (1 - opacity)^n. */
+bool sfs_grain_holds(const sfs_pattern *pattern, const sfs_grain *grain, sfs_vec2 point);
+
+/* Refuses an image of `area` px^2 that would hold more than SFS_MAX_GRAINS. */
+bool sfs_pattern_check_count(const sfs_pattern_params *params, double area, sfs_error *err);
+
 /* The density that inks the share `coverage` of the plane; params->density is ignored. */
 double sfs_density_for_coverage(const sfs_pattern_params *params, double coverage);
 
-/* Eq. 4, and Eq. 5 per px^2. */
+/* Eq. 4, and Eq. 5 per px^2, or their like for the layout. Neither depends on the opacity. */
 double sfs_expected_coverage(const sfs_pattern_params *params);
 double sfs_expected_perimeter(const sfs_pattern_params *params);
+
+/* The mean of the darkness: the coverage, if the ink is opaque. */
+double sfs_expected_darkness(const sfs_pattern_params *params);
