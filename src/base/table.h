@@ -43,6 +43,7 @@ typedef struct sfs_table {
     uint32_t *lines; /* of each row in the file, from 1 */
     sfs_table_heading *headings; /* of each column */
     uint32_t header_line;        /* 0 if there is no header */
+    bool header_in_doubt;        /* it may be a title or a comment: it counts only if a name fits */
 } sfs_table;
 
 /* Both leave `table` all zeros on failure. `bytes` are a file's, not yet decoded. */

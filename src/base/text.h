@@ -18,6 +18,9 @@ bool sfs_decode_text(const char *name, const void *bytes, size_t size, sfs_buffe
 /* sfs_read_file, then sfs_decode_text. */
 bool sfs_read_text(const char *path, size_t limit, sfs_buffer *out, sfs_error *err);
 
+/* The bytes of the valid UTF-8 character that opens `text`, of `size` > 0 bytes; else 0. */
+size_t sfs_utf8_length(const char *text, size_t size);
+
 /* Narrows [*start, *end) of UTF-8 by the blanks at both ends: ASCII's, no-break and zero-width. */
 void sfs_trim(const char **start, const char **end);
 
@@ -29,9 +32,10 @@ static inline char sfs_lower(char c)
 
 bool sfs_same_word(const char *a, const char *b);
 
-/* Each appends any bytes as valid UTF-8 that stays text. A byte that is not UTF-8 becomes \xNN. */
+/* Each appends any bytes as valid UTF-8 that stays text. A byte that is not UTF-8 becomes \xNN, as
+ * does a control character. */
 
-/* One line for a log or a terminal: control characters become \xNN too. Also fit to hand to a JSON
+/* One line for a log or a terminal. Also fit to hand to a JSON
  * library, which refuses invalid UTF-8. */
 void sfs_escape_line(sfs_buffer *out, const char *text);
 
