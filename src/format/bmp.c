@@ -11,24 +11,24 @@ enum {
     HEAD = FILE_HEADER + INFO_HEADER + 4 * 256
 };
 
-static size_t stride_of(const sfs_shape *shape)
+static size_t stride_of(const sfs_raster *shape)
 {
     return ((size_t)shape->width + 3) & ~(size_t)3;
 }
 
-static size_t bmp_size(const sfs_shape *shape)
+static size_t bmp_size(const sfs_raster *shape)
 {
     size_t size = HEAD + stride_of(shape) * (size_t)shape->height;
     return shape->sample == SFS_U8 && shape->channels == 1 && size <= UINT32_MAX ? size : 0;
 }
 
-static size_t bmp_place(const sfs_shape *shape)
+static size_t bmp_place(const sfs_raster *shape)
 {
     (void)shape;
     return HEAD;
 }
 
-static void put_head(uint8_t *to, const sfs_shape *shape)
+static void put_head(uint8_t *to, const sfs_raster *shape)
 {
     size_t size = bmp_size(shape);
     memset(to, 0, FILE_HEADER + INFO_HEADER);
@@ -58,7 +58,7 @@ static void swap_bytes(uint8_t *a, uint8_t *b, size_t count)
     }
 }
 
-static bool bmp_write(const sfs_shape *shape, const void *array, uint8_t *file, sfs_job *job,
+static bool bmp_write(const sfs_raster *shape, const void *array, uint8_t *file, sfs_job *job,
                       sfs_error *err)
 {
     (void)job, (void)err;
@@ -76,4 +76,11 @@ static bool bmp_write(const sfs_shape *shape, const void *array, uint8_t *file, 
     return true;
 }
 
-const sfs_writer sfs_bmp_writer = {"bmp", bmp_size, bmp_place, bmp_write};
+static void bmp_unpack(const sfs_raster *shape, const uint8_t *file, uint8_t *array)
+{
+    size_t width = (size_t)shape->width, height = (size_t)shape->height;
+    for (size_t y = 0; y < height; y++)
+        memcpy(array + y * width, file + HEAD + (height - 1 - y) * stride_of(shape), width);
+}
+
+const sfs_writer sfs_bmp_writer = {"bmp", bmp_size, bmp_place, bmp_write, bmp_unpack};

@@ -17,7 +17,7 @@ enum {
 typedef unsigned __int128 wide;
 
 typedef struct table {
-    const sfs_shape *shape;
+    const sfs_raster *shape;
     const double *values;
     char *rows;
     wide fives[MAX_POWER + 1];
@@ -28,20 +28,20 @@ static size_t digits_of(int number)
     return number < 10 ? 1 : 1 + digits_of(number / 10);
 }
 
-static size_t row_size(const sfs_shape *shape)
+static size_t row_size(const sfs_raster *shape)
 {
     return digits_of(shape->width - 1) + 1 + digits_of(shape->height - 1) +
            (size_t)shape->channels * (1 + VALUE_WIDTH) + 1;
 }
 
-static size_t pixels_of(const sfs_shape *shape)
+static size_t pixels_of(const sfs_raster *shape)
 {
     return (size_t)shape->width * (size_t)shape->height;
 }
 
-static size_t csv_size(const sfs_shape *shape)
+static size_t csv_size(const sfs_raster *shape)
 {
-    if (!sfs_shape_is_named(shape))
+    if (!sfs_raster_is_named(shape))
         return 0;
     size_t head = strlen("x,y\n");
     for (int c = 0; c < shape->channels; c++)
@@ -138,7 +138,7 @@ static bool put_rows(void *context, size_t task, sfs_error *err)
     return true;
 }
 
-static bool csv_write(const sfs_shape *shape, const void *array, uint8_t *file, sfs_job *job,
+static bool csv_write(const sfs_raster *shape, const void *array, uint8_t *file, sfs_job *job,
                       sfs_error *err)
 {
     char *at = stpcpy((char *)file, "x,y");
@@ -152,4 +152,4 @@ static bool csv_write(const sfs_shape *shape, const void *array, uint8_t *file, 
     return sfs_parallel(job, (pixels_of(shape) - 1) / TASK_PIXELS + 1, put_rows, &t, err);
 }
 
-const sfs_writer sfs_csv_writer = {"csv", csv_size, NULL, csv_write};
+const sfs_writer sfs_csv_writer = {"csv", csv_size, NULL, csv_write, NULL};

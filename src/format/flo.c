@@ -9,12 +9,13 @@ enum {
     HEAD = 12
 };
 
-static size_t flo_size(const sfs_shape *shape)
+static size_t flo_size(const sfs_raster *shape)
 {
-    return shape->sample == SFS_F64 && shape->channels == 2 ? HEAD + sfs_shape_bytes(shape) / 2 : 0;
+    return shape->sample == SFS_F64 && shape->channels == 2 ? HEAD + sfs_raster_bytes(shape) / 2
+                                                            : 0;
 }
 
-static bool flo_write(const sfs_shape *shape, const void *array, uint8_t *file, sfs_job *job,
+static bool flo_write(const sfs_raster *shape, const void *array, uint8_t *file, sfs_job *job,
                       sfs_error *err)
 {
     (void)job, (void)err;
@@ -22,7 +23,7 @@ static bool flo_write(const sfs_shape *shape, const void *array, uint8_t *file, 
     to = sfs_put_little(to, (uint64_t)shape->width, 4);
     to = sfs_put_little(to, (uint64_t)shape->height, 4);
     const double *values = array;
-    for (size_t i = 0, count = sfs_shape_bytes(shape) / sizeof *values; i < count; i++) {
+    for (size_t i = 0, count = sfs_raster_bytes(shape) / sizeof *values; i < count; i++) {
         union {
             float value;
             uint32_t bits;
@@ -32,4 +33,4 @@ static bool flo_write(const sfs_shape *shape, const void *array, uint8_t *file, 
     return true;
 }
 
-const sfs_writer sfs_flo_writer = {"flo", flo_size, NULL, flo_write};
+const sfs_writer sfs_flo_writer = {"flo", flo_size, NULL, flo_write, NULL};

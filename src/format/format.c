@@ -29,7 +29,7 @@ bool sfs_format_find(const char *extension, sfs_format *format)
     return false;
 }
 
-size_t sfs_format_size(sfs_format format, const sfs_shape *shape)
+size_t sfs_format_size(sfs_format format, const sfs_raster *shape)
 {
     bool sound = shape->width > 0 && shape->width <= MAX_SIDE && shape->height > 0 &&
                  shape->height <= MAX_SIDE && shape->channels > 0 &&
@@ -37,13 +37,13 @@ size_t sfs_format_size(sfs_format format, const sfs_shape *shape)
     return sound ? writers[format]->size(shape) : 0;
 }
 
-size_t sfs_format_place(sfs_format format, const sfs_shape *shape)
+size_t sfs_format_place(sfs_format format, const sfs_raster *shape)
 {
     const sfs_writer *writer = writers[format];
     return writer->place && sfs_format_size(format, shape) ? writer->place(shape) : 0;
 }
 
-bool sfs_format_write(sfs_format format, const sfs_shape *shape, const void *array, void *file,
+bool sfs_format_write(sfs_format format, const sfs_raster *shape, const void *array, void *file,
                       sfs_job *job, sfs_error *err)
 {
     if (!sfs_format_size(format, shape))
@@ -53,4 +53,14 @@ bool sfs_format_write(sfs_format format, const sfs_shape *shape, const void *arr
                         sfs_sample_bytes(shape->sample));
     sfs_job alone = {0};
     return writers[format]->write(shape, array, file, job ? job : &alone, err);
+}
+
+bool sfs_format_unpack(sfs_format format, const sfs_raster *shape, const void *file, void *array,
+                       sfs_error *err)
+{
+    if (!writers[format]->unpack || !sfs_format_size(format, shape))
+        return sfs_fail(err, EINVAL, "no such image can be taken from a .%s file",
+                        writers[format]->extension);
+    writers[format]->unpack(shape, file, array);
+    return true;
 }

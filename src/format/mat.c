@@ -19,11 +19,11 @@ enum {
     BAND = 16
 };
 
-static size_t mat_size(const sfs_shape *shape)
+static size_t mat_size(const sfs_raster *shape)
 {
-    if (!sfs_shape_is_named(shape))
+    if (!sfs_raster_is_named(shape))
         return 0;
-    size_t size = HEAD, data = sfs_shape_bytes(shape) / (size_t)shape->channels;
+    size_t size = HEAD, data = sfs_raster_bytes(shape) / (size_t)shape->channels;
     for (int c = 0; c < shape->channels; c++) {
         size_t length = strlen(shape->names[c]);
         size_t name = TAG + (length <= 4 ? 0 : (length + 7) & ~(size_t)7);
@@ -36,7 +36,7 @@ static size_t mat_size(const sfs_shape *shape)
 }
 
 /* One channel by columns; a band of rows at a time, to stay in the cache. */
-static void transpose(const sfs_shape *shape, const double *channel, uint8_t *columns)
+static void transpose(const sfs_raster *shape, const double *channel, uint8_t *columns)
 {
     size_t width = (size_t)shape->width, height = (size_t)shape->height;
     for (size_t top = 0; top < height; top += BAND)
@@ -46,7 +46,7 @@ static void transpose(const sfs_shape *shape, const double *channel, uint8_t *co
                        channel + (y * width + x) * (size_t)shape->channels, sizeof *channel);
 }
 
-static bool put_matrices(int fd, const sfs_shape *shape, const double *array, uint8_t *scratch)
+static bool put_matrices(int fd, const sfs_raster *shape, const double *array, uint8_t *scratch)
 {
     char path[32];
     snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
@@ -77,7 +77,7 @@ static bool read_back(int fd, uint8_t *file, size_t size)
     return true;
 }
 
-static bool mat_write(const sfs_shape *shape, const void *array, uint8_t *file, sfs_job *job,
+static bool mat_write(const sfs_raster *shape, const void *array, uint8_t *file, sfs_job *job,
                       sfs_error *err)
 {
     (void)job;
@@ -91,4 +91,4 @@ static bool mat_write(const sfs_shape *shape, const void *array, uint8_t *file, 
                           "for a second copy; use .npy");
 }
 
-const sfs_writer sfs_mat_writer = {"mat", mat_size, NULL, mat_write};
+const sfs_writer sfs_mat_writer = {"mat", mat_size, NULL, mat_write, NULL};

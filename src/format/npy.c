@@ -10,18 +10,18 @@ enum {
     HEAD = 128
 };
 
-static size_t npy_size(const sfs_shape *shape)
+static size_t npy_size(const sfs_raster *shape)
 {
-    return HEAD + sfs_shape_bytes(shape);
+    return HEAD + sfs_raster_bytes(shape);
 }
 
-static size_t npy_place(const sfs_shape *shape)
+static size_t npy_place(const sfs_raster *shape)
 {
     (void)shape;
     return HEAD;
 }
 
-static bool npy_write(const sfs_shape *shape, const void *array, uint8_t *file, sfs_job *job,
+static bool npy_write(const sfs_raster *shape, const void *array, uint8_t *file, sfs_job *job,
                       sfs_error *err)
 {
     (void)job, (void)err;
@@ -39,8 +39,8 @@ static bool npy_write(const sfs_shape *shape, const void *array, uint8_t *file, 
     file[HEAD - 1] = '\n';
 
     if (array != file + HEAD)
-        memcpy(file + HEAD, array, sfs_shape_bytes(shape));
+        memcpy(file + HEAD, array, sfs_raster_bytes(shape));
     return true;
 }
 
-const sfs_writer sfs_npy_writer = {"npy", npy_size, npy_place, npy_write};
+const sfs_writer sfs_npy_writer = {"npy", npy_size, npy_place, npy_write, NULL};

@@ -22,18 +22,18 @@ enum {
     CHUNK_TARGET = 1 << 15,      /* bytes */
 };
 
-static size_t stored_row_size(const sfs_shape *shape)
+static size_t stored_row_size(const sfs_raster *shape)
 {
-    size_t bytes = sfs_shape_row_bytes(shape);
+    size_t bytes = sfs_raster_row_bytes(shape);
     return 1 + bytes + BLOCK_HEAD * ((bytes + BLOCK_SAMPLES - 1) / BLOCK_SAMPLES);
 }
 
-static size_t rows_per_chunk(const sfs_shape *shape)
+static size_t rows_per_chunk(const sfs_raster *shape)
 {
     return CHUNK_TARGET / stored_row_size(shape) + 1;
 }
 
-static size_t png_size(const sfs_shape *shape)
+static size_t png_size(const sfs_raster *shape)
 {
     if (shape->sample == SFS_F64 || (shape->channels != 1 && shape->channels != 3))
         return 0;
@@ -44,14 +44,24 @@ static size_t png_size(const sfs_shape *shape)
 
 /* At the file's end, so that writing never overtakes reading. The 20 bytes that follow the last
  * sample leave room to align it. */
-static size_t png_place(const sfs_shape *shape)
+static size_t png_place(const sfs_raster *shape)
 {
-    return (png_size(shape) - sfs_shape_bytes(shape)) & ~(size_t)15;
+    return (png_size(shape) - sfs_raster_bytes(shape)) & ~(size_t)15;
 }
 
-/* Copies 16-bit samples into big-endian order. `to` may overlap `from` if it lies before it. */
-static void move_swapped(uint8_t *to, const uint8_t *from, size_t bytes)
+/* The bytes of a row that go into the block which starts after `done` of them. */
+static size_t block_part(size_t bytes, size_t done)
 {
+    return bytes - done < BLOCK_SAMPLES ? bytes - done : BLOCK_SAMPLES;
+}
+
+/* Copies samples to or from big-endian order. `to` may overlap `from` if it lies before it. */
+static void move_samples(uint8_t *to, const uint8_t *from, size_t bytes, const sfs_raster *shape)
+{
+    if (shape->sample == SFS_U8 || SFS_BIG_ENDIAN) {
+        memmove(to, from, bytes);
+        return;
+    }
     typedef uint16_t words __attribute__((vector_size(16)));
     size_t i = 0;
     for (words v; i + sizeof v <= bytes; i += sizeof v) {
@@ -63,28 +73,25 @@ static void move_swapped(uint8_t *to, const uint8_t *from, size_t bytes)
         sfs_put_big(to + i, sfs_get_little(from + i, 2), 2);
 }
 
-static uint8_t *put_row(uint8_t *to, const sfs_shape *shape, const uint8_t *row, bool last,
+static uint8_t *put_row(uint8_t *to, const sfs_raster *shape, const uint8_t *row, bool last,
                         uint32_t *adler)
 {
-    size_t bytes = sfs_shape_row_bytes(shape);
+    size_t bytes = sfs_raster_row_bytes(shape);
     for (size_t done = 0; done < bytes; done += BLOCK_SAMPLES) {
-        size_t part = bytes - done < BLOCK_SAMPLES ? bytes - done : BLOCK_SAMPLES;
+        size_t part = block_part(bytes, done);
         size_t filter = done == 0, length = filter + part;
         *to++ = last && done + part == bytes;
         to = sfs_put_little(sfs_put_little(to, length, 2), ~length, 2);
         if (filter)
             *to = PNG_FILTER_VALUE_NONE;
-        if (shape->sample == SFS_U16 && !SFS_BIG_ENDIAN)
-            move_swapped(to + filter, row + done, part);
-        else
-            memmove(to + filter, row + done, part);
+        move_samples(to + filter, row + done, part, shape);
         *adler = libdeflate_adler32(*adler, to, length);
         to += length;
     }
     return to;
 }
 
-static uint8_t *put_image(uint8_t *to, const sfs_shape *shape, const uint8_t *array)
+static uint8_t *put_image(uint8_t *to, const sfs_raster *shape, const uint8_t *array)
 {
     size_t height = (size_t)shape->height, rows = rows_per_chunk(shape);
     uint32_t adler = 1;
@@ -94,8 +101,8 @@ static uint8_t *put_image(uint8_t *to, const sfs_shape *shape, const uint8_t *ar
         if (first == 0)
             to = sfs_put_big(to, 0x7801, 2); /* deflate, a 32 KiB window, fastest */
         for (size_t y = first; y < first + rows && y < height; y++)
-            to =
-                put_row(to, shape, array + y * sfs_shape_row_bytes(shape), y + 1 == height, &adler);
+            to = put_row(to, shape, array + y * sfs_raster_row_bytes(shape), y + 1 == height,
+                         &adler);
         if (first + rows >= height)
             to = sfs_put_big(to, adler, 4);
         size_t checked = (size_t)(to - type);
@@ -122,7 +129,7 @@ static void on_warning(png_structp png, png_const_charp text)
     (void)png, (void)text;
 }
 
-static bool put_file(png_structp png, png_infop info, const sfs_shape *shape, const void *array,
+static bool put_file(png_structp png, png_infop info, const sfs_raster *shape, const void *array,
                      uint8_t **to)
 {
     if (setjmp(png_jmpbuf(png)))
@@ -139,7 +146,7 @@ static bool put_file(png_structp png, png_infop info, const sfs_shape *shape, co
     return true;
 }
 
-static bool png_write(const sfs_shape *shape, const void *array, uint8_t *file, sfs_job *job,
+static bool png_write(const sfs_raster *shape, const void *array, uint8_t *file, sfs_job *job,
                       sfs_error *err)
 {
     (void)job;
@@ -150,4 +157,18 @@ static bool png_write(const sfs_shape *shape, const void *array, uint8_t *file, 
     return ok;
 }
 
-const sfs_writer sfs_png_writer = {"png", png_size, png_place, png_write};
+static void png_unpack(const sfs_raster *shape, const uint8_t *file, uint8_t *array)
+{
+    size_t bytes = sfs_raster_row_bytes(shape), rows = rows_per_chunk(shape);
+    for (size_t y = 0; y < (size_t)shape->height; y++) {
+        /* Past the chunk's length and type, the zlib header and the filter byte. */
+        const uint8_t *from =
+            file + HEAD + 8 + 2 + 1 + y / rows * CHUNK_FRAME + y * stored_row_size(shape);
+        for (size_t done = 0; done < bytes; done += BLOCK_SAMPLES) {
+            from += BLOCK_HEAD;
+            move_samples(array + y * bytes + done, from + done, block_part(bytes, done), shape);
+        }
+    }
+}
+
+const sfs_writer sfs_png_writer = {"png", png_size, png_place, png_write, png_unpack};

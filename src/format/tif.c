@@ -10,19 +10,19 @@ enum {
     DIRECTORY_ROOM = 256
 };
 
-static size_t tif_size(const sfs_shape *shape)
+static size_t tif_size(const sfs_raster *shape)
 {
-    size_t size = HEAD + sfs_shape_bytes(shape) + DIRECTORY_ROOM;
+    size_t size = HEAD + sfs_raster_bytes(shape) + DIRECTORY_ROOM;
     return shape->sample != SFS_F64 && shape->channels == 1 && size <= UINT32_MAX ? size : 0;
 }
 
-static size_t tif_place(const sfs_shape *shape)
+static size_t tif_place(const sfs_raster *shape)
 {
     (void)shape;
     return HEAD;
 }
 
-static bool set_tags(TIFF *tiff, const sfs_shape *shape)
+static bool set_tags(TIFF *tiff, const sfs_raster *shape)
 {
     return TIFFSetField(tiff, TIFFTAG_IMAGEWIDTH, (uint32_t)shape->width) &&
            TIFFSetField(tiff, TIFFTAG_IMAGELENGTH, (uint32_t)shape->height) &&
@@ -37,11 +37,11 @@ static bool set_tags(TIFF *tiff, const sfs_shape *shape)
            TIFFSetField(tiff, TIFFTAG_RESOLUTIONUNIT, RESUNIT_NONE);
 }
 
-static bool tif_write(const sfs_shape *shape, const void *array, uint8_t *file, sfs_job *job,
+static bool tif_write(const sfs_raster *shape, const void *array, uint8_t *file, sfs_job *job,
                       sfs_error *err)
 {
     (void)job;
-    size_t bytes = sfs_shape_bytes(shape);
+    size_t bytes = sfs_raster_bytes(shape);
     memset(file + HEAD + bytes, 0, DIRECTORY_ROOM);
     sfs_tiff_memory memory = {.bytes = file, .capacity = tif_size(shape)};
     TIFF *tiff = sfs_tiff_open(&memory, "w");
@@ -53,4 +53,9 @@ static bool tif_write(const sfs_shape *shape, const void *array, uint8_t *file, 
     return ok || sfs_fail(err, EIO, "libtiff could not write the file: %s", memory.message);
 }
 
-const sfs_writer sfs_tif_writer = {"tif", tif_size, tif_place, tif_write};
+static void tif_unpack(const sfs_raster *shape, const uint8_t *file, uint8_t *array)
+{
+    memcpy(array, file + HEAD, sfs_raster_bytes(shape));
+}
+
+const sfs_writer sfs_tif_writer = {"tif", tif_size, tif_place, tif_write, tif_unpack};

@@ -23,16 +23,16 @@ static uint64_t draw(size_t index)
     return sfs_hash_of(&index, sizeof index).low;
 }
 
-static void *random_array(const sfs_shape *shape)
+static void *random_array(const sfs_raster *shape)
 {
-    uint8_t *array = malloc(sfs_shape_bytes(shape));
-    for (size_t i = 0; i < sfs_shape_bytes(shape); i++)
+    uint8_t *array = malloc(sfs_raster_bytes(shape));
+    for (size_t i = 0; i < sfs_raster_bytes(shape); i++)
         array[i] = (uint8_t)draw(i);
     return array;
 }
 
 /* Checks that every byte is written, and that the array's place makes no difference. */
-static uint8_t *written(sfs_format format, const sfs_shape *shape, const void *array)
+static uint8_t *written(sfs_format format, const sfs_raster *shape, const void *array)
 {
     size_t size = sfs_format_size(format, shape), place = sfs_format_place(format, shape);
     assert_true(size > 0);
@@ -40,18 +40,22 @@ static uint8_t *written(sfs_format format, const sfs_shape *shape, const void *a
     assert_true(sfs_format_write(format, shape, array, file, NULL, &err));
     assert_int_equal(place % sfs_sample_bytes(shape->sample), 0);
     if (place)
-        array = memcpy(again + place, array, sfs_shape_bytes(shape));
+        array = memcpy(again + place, array, sfs_raster_bytes(shape));
     assert_true(sfs_format_write(format, shape, array, again, NULL, &err));
     assert_memory_equal(file, again, size);
     free(again);
     return file;
 }
 
-static void check_image(sfs_format format, sfs_shape shape)
+static void check_image(sfs_format format, sfs_raster shape)
 {
     void *array = random_array(&shape);
     uint8_t *file = written(format, &shape, array);
     size_t size = sfs_format_size(format, &shape);
+    void *unpacked = calloc(sfs_raster_bytes(&shape), 1);
+    assert_true(sfs_format_unpack(format, &shape, file, unpacked, &err));
+    assert_memory_equal(unpacked, array, sfs_raster_bytes(&shape));
+    free(unpacked);
     sfs_photo photo;
     assert_true(sfs_photo_read(file, size, &photo, &err));
     assert_true(photo.width == shape.width && photo.height == shape.height && !photo.colour);
@@ -74,7 +78,7 @@ static void images_read_back(void **state)
                                    {64, 64}, {301, 230}, {32760, 2}, {65521, 3}};
     for (size_t i = 0; i < SFS_COUNT(sizes); i++)
         for (sfs_sample sample = SFS_U8; sample <= SFS_U16; sample++) {
-            sfs_shape shape = {sizes[i][0], sizes[i][1], 1, sample, NULL};
+            sfs_raster shape = {sizes[i][0], sizes[i][1], 1, sample, NULL};
             check_image(SFS_PNG, shape);
             check_image(SFS_TIF, shape);
             if (sample == SFS_U8)
@@ -85,7 +89,7 @@ static void images_read_back(void **state)
 static void colours_become_luma(void **state)
 {
     (void)state;
-    sfs_shape shape = {3, 1, 3, SFS_U8, NULL};
+    sfs_raster shape = {3, 1, 3, SFS_U8, NULL};
     uint8_t *file = written(SFS_PNG, &shape, (uint8_t[]){200, 0, 0, 0, 200, 0, 0, 0, 200});
     sfs_photo photo;
     assert_true(sfs_photo_read(file, sfs_format_size(SFS_PNG, &shape), &photo, &err));
@@ -101,7 +105,7 @@ static void fields_read_back(void **state)
     double values[3 * 5 * 2];
     for (size_t i = 0; i < SFS_COUNT(values); i++)
         values[i] = i == 7 ? NAN : (double)i / 8 - 1;
-    sfs_shape shape = {5, 3, 2, SFS_F64, NULL};
+    sfs_raster shape = {5, 3, 2, SFS_F64, NULL};
     for (sfs_format format = SFS_NPY; format <= SFS_FLO; format++) {
         uint8_t *file = written(format, &shape, values);
         size_t size = sfs_format_size(format, &shape);
@@ -144,7 +148,7 @@ static void csv_spells_numbers_as_printf_does(void **state)
     }
     for (size_t i = 0; next < values + COUNT; i++)
         *next++ = ldexp((double)(int64_t)draw(i), (int)(i % 140) - 130);
-    sfs_shape shape = {COUNT / 2, 2, 1, SFS_F64, names};
+    sfs_raster shape = {COUNT / 2, 2, 1, SFS_F64, names};
     char *file = (char *)written(SFS_CSV, &shape, values), *at = file + strlen("x,y,u\n");
     for (int i = 0; i < COUNT; i++) {
         char row[64];
@@ -160,7 +164,7 @@ static void csv_spells_numbers_as_printf_does(void **state)
 static void csv_never_pads_nan(void **state)
 {
     (void)state;
-    sfs_shape shape = {1, 1, 2, SFS_F64, names};
+    sfs_raster shape = {1, 1, 2, SFS_F64, names};
     uint8_t *file = written(SFS_CSV, &shape, (double[]){NAN, 0.5});
     const char *expected = "x,y,u,v\n                     0,0,NaN,  5.0000000000000000e-01\n";
     assert_int_equal(sfs_format_size(SFS_CSV, &shape), strlen(expected));
@@ -174,7 +178,7 @@ static void mat_runs_by_columns(void **state)
     double values[20 * 2 * 3];
     for (size_t i = 0; i < SFS_COUNT(values); i++)
         values[i] = (double)i;
-    sfs_shape shape = {2, 20, 3, SFS_F64, names};
+    sfs_raster shape = {2, 20, 3, SFS_F64, names};
     uint8_t *file = written(SFS_MAT, &shape, values);
     const double *last = (const double *)(file + sfs_format_size(SFS_MAT, &shape)) - 40;
     for (int x = 0; x < 2; x++)
@@ -186,7 +190,7 @@ static void mat_runs_by_columns(void **state)
 static void shapes_that_do_not_fit_are_refused(void **state)
 {
     (void)state;
-    sfs_shape deep = {4, 4, 1, SFS_U16, NULL}, huge = {16384, 16384, 2, SFS_F64, names};
+    sfs_raster deep = {4, 4, 1, SFS_U16, NULL}, huge = {16384, 16384, 2, SFS_F64, names};
     assert_int_equal(sfs_format_size(SFS_BMP, &deep), 0);
     assert_int_equal(sfs_format_size(SFS_MAT, &huge), 0);
     assert_int_equal(sfs_format_size(SFS_NPY, &huge), 128 + ((size_t)1 << 32));
