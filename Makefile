@@ -8,7 +8,7 @@ PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 JOBS ?= $(shell nproc)
 CFLAGS ?= -O2 -g
 
-PACKAGES := fuse3 libpng inih libtiff-4 jansson libxxhash matio sleef qhull_r zlib
+PACKAGES := fuse3 libpng inih libtiff-4 jansson libxxhash matio sleef qhull_r zlib libdeflate nettle
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wvla $(if $(WERROR),-Werror)
 SANITIZER := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer)
 # No fused multiply-add outside the kernels: the grains of a seed are the same on every machine.
@@ -56,7 +56,7 @@ $(BUILD)/%.o: %.c
 
 define kernel_rule
 $(BUILD)/%.$1.o: %.kernel.c
-	$$(call compile,-O3 -ffp-contract=fast -DSFS_ISA=$1 $(ISA_FLAGS_$1))
+	$$(call compile,-O3 -ffp-contract=fast -DSFS_ISA=$1 $(ISA_FLAGS_$1) $$(KERNEL_FLAGS))
 endef
 $(foreach isa,$(ISAS),$(eval $(call kernel_rule,$(isa))))
 

@@ -7,7 +7,7 @@
 #include <sys/queue.h>
 
 enum {
-    BUCKETS = 4096
+    BUCKETS = 16384
 };
 
 /* The entry of one key; all its borrowers share it. `value` is NULL while it is being made. */
