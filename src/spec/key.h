@@ -12,6 +12,7 @@ typedef struct sfs_input {
     const char *bytes; /* as stored, and followed by a NUL */
     size_t size;
     sfs_hash hash;
+    double modified; /* its st_ctim, in seconds since 1970 */
 } sfs_input;
 
 typedef enum sfs_key_type {
@@ -32,6 +33,7 @@ enum {
     SFS_ABOVE_LOW = 1, /* the range leaves out its low end */
     SFS_BELOW_HIGH = 2,
     SFS_REQUIRED = 4,
+    SFS_ALONE = 8, /* it cannot be given together with those that it `replaces` */
 };
 
 typedef struct sfs_params sfs_params;
@@ -50,6 +52,8 @@ typedef struct sfs_key {
      * has a value, or has none. Several are joined by "&". Each names an earlier key. A key with
      * no effect has no value. */
     const char *when;
+
+    const char *replaces; /* "density|count": giving it drops these, where they are inherited */
 
     /* Computes a default from earlier keys and the image's size; `fallback` then only describes it
      * ("cx"). A number takes the x. */

@@ -3,12 +3,9 @@
  * made from. Resolving takes microseconds once the input files are read, and never renders. */
 #pragma once
 
-#include "field/field.h"
-#include "pattern/pattern.h"
+#include "render/scene.h"
 #include "spec/config.h"
 #include "spec/key.h"
-
-typedef struct sfs_scene sfs_scene;
 
 /* Keys are equal for equal parameters, whatever their spelling or the names of their sections.
  * They cover the contents of input files, but not the renderer's version. */
@@ -18,19 +15,23 @@ typedef struct sfs_set {
     sfs_hash key;
     sfs_hash text_key; /* covers the paths of input files too, which describe.h's texts show */
     bool has_inputs;   /* it depends on a file, so the same name may later mean something else */
+    double
+        modified; /* when an input file last changed, in seconds since 1970; 0 if there is none */
 
     int width, height;
     int bits;
     int cameras; /* 1, or 2 for stereo */
     const sfs_pattern *pattern;
+    const char *warning; /* names a key of the directory's name that has no effect; or NULL */
 } sfs_set;
 
 typedef struct sfs_deformation {
     const sfs_set *set;
     const sfs_params *params;
-    sfs_hash key; /* covers the set's, like the two below */
+    sfs_hash key; /* covers the set's, like the three below */
     sfs_hash text_key;
     bool has_inputs;
+    double modified;
 
     const char *type; /* "star", "formula" */
     int frames;       /* N: there are frames 0 to N */
@@ -40,6 +41,7 @@ typedef struct sfs_deformation {
     bool sampled;     /* the engine is mc */
     const char *engine_reason; /* why `auto` chose mc, or NULL */
     const char *note;          /* for the manifest, or NULL */
+    const char *warning;       /* like a set's */
 } sfs_deformation;
 
 /* Both give a new reference, or fail: ENOENT for an unknown plain name, else EINVAL with the name
