@@ -1,7 +1,7 @@
 /* What the subcommands share. Each is one sfs_command in a file of its own, and a row in main.c. */
 #pragma once
 
-#include "tree/tree.h"
+#include "tree/workspace.h"
 
 enum {
     SFS_EXIT_OK = 0,
@@ -52,7 +52,8 @@ struct sfs_command {
 };
 
 /* The fstab form `specklefs FILE MOUNTPOINT -o OPTIONS` reaches sfs_mount_command as
- * `mount --config FILE MOUNTPOINT -o OPTIONS`; with no --config if FILE is "specklefs" or "none". */
+ * `mount --config FILE MOUNTPOINT -o OPTIONS`; with no --config if FILE is "specklefs" or "none".
+ */
 extern const sfs_command sfs_mount_command, sfs_ls_command, sfs_cat_command, sfs_check_command,
     sfs_disks_command, sfs_export_command, sfs_score_command, sfs_fit_command, sfs_cache_command;
 
@@ -79,14 +80,12 @@ char *sfs_cli_cache_path(const sfs_call *call, sfs_error *err);
 /* Loads the configuration at sfs_cli_config_path. The caller releases it. */
 sfs_config *sfs_cli_config(const sfs_call *call, sfs_error *err);
 
-/* What a command needs in order to read the tree. It has a cache only if given --cache. */
-typedef struct sfs_workspace {
-    sfs_config *config;
-    sfs_cache *cache;
-    sfs_pool *pool;
-    sfs_tree *tree;
-} sfs_workspace;
-
-/* A failure leaves nothing to close. */
+/* The command's workspace. It has a cache only if given --cache. */
 bool sfs_workspace_open(sfs_workspace *space, const sfs_call *call, sfs_error *err);
-void sfs_workspace_close(sfs_workspace *space);
+
+/* Runs `work` in the command's workspace, reports a failure and returns the exit status. */
+int sfs_cli_work(const sfs_call *call,
+                 bool (*work)(const sfs_call *call, sfs_workspace *space, sfs_error *err));
+
+/* Prints "specklefs: TEXT" as one line on stderr. */
+void sfs_cli_say(const char *format, ...) __attribute__((format(printf, 1, 2)));

@@ -47,6 +47,7 @@ typedef struct sfs_node_info {
     sfs_hash identity; /* equal identities mean equal bytes, or an equal listing; it covers every
                         * input and the renderer's version, but not the spelling */
     uint64_t memory;   /* bytes that a render holds at its peak, the content included */
+    int frame;         /* that a file shows, or -1 */
 } sfs_node_info;
 
 /* Both give a new reference, or fail: ENOENT for an unknown plain name, ENOTDIR, or EINVAL for a
@@ -61,6 +62,13 @@ void sfs_node_release(sfs_node *node);
 /* Valid for as long as the node. */
 const sfs_node_info *sfs_node_about(const sfs_node *node);
 
+/* False once one of its input files has been edited: find the path again. */
+bool sfs_node_is_current(const sfs_node *node);
+
+/* Refuses, without rendering, what a read of the node's frames would: a map that folds, say. Of a
+ * deformation's folder or one below it, that is every frame. */
+bool sfs_node_check(const sfs_node *node, sfs_job *job, sfs_error *err);
+
 /* Returns false to end the listing early. `name` is valid during the call. */
 typedef bool sfs_visit(void *context, const char *name, bool is_folder);
 
@@ -72,8 +80,8 @@ void sfs_node_list(const sfs_node *folder, size_t first, sfs_visit *visit, void 
  * memory or in the disk cache. Otherwise NULL. It never waits for a render. */
 sfs_content *sfs_node_peek(sfs_node *file);
 
-/* The content, rendered under `job` if need be. Blocks, so never call it from a task of the pool
- * while another thread may read the same file. Callers that want the same frame, in whatever
+/* The content, rendered under `job` if need be. Blocks: call it from the pool's tasks only if
+ * nobody else reads the tree. Callers that want the same frame, in whatever
  * format or spelling, share one render; if its job is cancelled, the next caller takes over. */
 sfs_content *sfs_node_read(sfs_node *file, sfs_job *job, sfs_error *err);
 

@@ -28,7 +28,8 @@ def environment(**extra):
     empty = pathlib.Path(private["XDG_CONFIG_HOME"], "specklefs", "specklefs.ini")
     empty.parent.mkdir(parents=True, exist_ok=True)
     empty.touch()  # hides the machine's own file in /etc
-    return {**os.environ, **private, **{key: str(value) for key, value in extra.items()}}
+    given = {key: str(value) for key, value in extra.items()}
+    return {"TSAN_OPTIONS": "halt_on_error=1", **os.environ, **private, **given}
 
 
 def command(*args, **options):
@@ -137,15 +138,16 @@ class Mount:
 
     def __exit__(self, kind, *_):
         try:
-            if self.process and self.process.returncode is None:
+            if self.process.returncode is None:
                 status = self.stop()
-                assert kind or status == 0, f"daemon's status {status}\n{self.log.read_text()}"
+                assert kind or status == 0, f"the daemon ended with status {status}"
         finally:
             self._clean_up()
 
     def _clean_up(self):
         if self.process:
             self.kill()
+            print(self.log.read_text(errors="replace"), end="")  # pytest shows it on a failure
         if self.is_mounted():
             subprocess.run(["fusermount3", "-uz", self.path], check=True)
         self._folder.cleanup()
