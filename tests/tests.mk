@@ -34,6 +34,6 @@ bench:
 		SPECKLEFS=$(abspath $(PROGRAM)) PYTHONPATH=tests/e2e $(PYTHON) $$script; done
 
 # clang-tidy on one file, for .ci/lint: make tidy-src/base/pool.c
-$(addprefix tidy-,$(shell find src tests docs -name '*.c')): tidy-%:
+$(addprefix tidy-,$(shell find $(wildcard src tests docs) -name '*.c')): tidy-%:
 	@report=$$(clang-tidy --quiet $* -- $(ALL_CPPFLAGS) $(LANGUAGE) 2>&1) || \
 		{ echo "$$report"; exit 1; }

@@ -21,7 +21,7 @@ typedef struct sfs_view {
     double step;
     int width, height;
     double sigma_x, sigma_y;
-    double aperture; /* the side of the square: sqrt(fill), at most a few steps */
+    double aperture; /* the side of the square: sqrt(fill) */
     double t;
 } sfs_view;
 
@@ -45,6 +45,9 @@ typedef struct sfs_engine sfs_engine;
 /* `budget` bounds what is kept, in bytes. Each working thread adds a few MB. */
 sfs_engine *sfs_engine_create(size_t budget, sfs_error *err);
 void sfs_engine_free(sfs_engine *engine);
+
+/* The Gauss nodes that its renders have used so far. */
+uint64_t sfs_engine_nodes(sfs_engine *engine);
 
 /* The part of the image plane that the view's samples depend on. */
 sfs_box sfs_view_window(const sfs_view *view);

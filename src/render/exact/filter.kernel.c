@@ -1,0 +1,79 @@
+/* Turns the grid into samples: down the columns with a running sum, in place, then along rows. */
+#include "base/simd.h"
+#include "render/exact/canvas.h"
+
+enum {
+    STRIP = SFS_LANES == 8 ? 4 : 2,   /* vectors filtered side by side: what the registers hold */
+    ACROSS = SFS_GROUP_X / SFS_LANES, /* vectors in a group along x */
+    ROWS = SFS_LANES,                 /* rows filtered together along x */
+};
+
+/* Sample row j replaces the row j - lead of the strip, which no later group reads. */
+static void filter_strip(const sfs_grid *grid, double *cells, int height)
+{
+    const sfs_axis *axis = grid->y.axis;
+    size_t stride = grid->stride;
+    double *out = cells - (size_t)grid->lead * stride;
+    vdouble sum[STRIP] = {0};
+    for (int k = 0; k < axis->head_cells; k++)
+        for (int v = 0; v < STRIP; v++)
+            sum[v] += axis->head[k] * vload(cells + (size_t)k * stride + v * SFS_LANES);
+
+    for (int j = 0; j < height; j += SFS_GROUP_Y) {
+        int first;
+        const double *taps = sfs_axis_filter(axis, j, &first);
+        const double *row = cells + (size_t)first * stride;
+        vdouble step[SFS_GROUP_Y][STRIP] = {0};
+        for (int k = 0; k < axis->taps; k++, row += stride, taps += SFS_GROUP_Y)
+            for (int v = 0; v < STRIP; v++)
+                for (int i = 0; i < SFS_GROUP_Y; i++)
+                    step[i][v] += taps[i] * vload(row + v * SFS_LANES);
+        for (int i = 0; i < SFS_GROUP_Y; i++, out += stride) {
+            for (int v = 0; v < STRIP; v++) {
+                sum[v] += step[i][v];
+                vstore(out + v * SFS_LANES, sum[v]);
+            }
+        }
+    }
+}
+
+/* Filters ROWS rows, and raises `excess` to the farthest that a value lies outside 0..1. */
+static void filter_rows(const sfs_grid *grid, const double *rows, double base, double *out,
+                        size_t width, vdouble *excess)
+{
+    const sfs_axis *axis = grid->x.axis;
+    size_t stride = grid->stride;
+    for (size_t i = 0; i < width; i += SFS_GROUP_X) {
+        int first;
+        const double *taps = sfs_axis_filter(axis, (int)i, &first), *cell = rows + first;
+        vdouble sum[ROWS][ACROSS] = {0};
+        for (int k = 0; k < axis->taps; k++, cell++, taps += SFS_GROUP_X)
+            for (size_t r = 0; r < ROWS; r++)
+                for (int v = 0; v < ACROSS; v++)
+                    sum[r][v] += cell[r * stride] * vload(taps + v * SFS_LANES);
+        for (size_t r = 0; r < ROWS; r++) {
+            for (size_t v = 0; v < ACROSS; v++) {
+                vdouble value = sum[r][v] + base;
+                vstore(out + r * width + i + v * SFS_LANES,
+                       vmin(vmax(value, vsplat(0)), vsplat(1)));
+                *excess = vmax(vmax(value - 1, -value), *excess);
+            }
+        }
+    }
+}
+
+double SFS_KERNEL(sfs_filter)(const sfs_grid *grid, double base, const sfs_tile *tile)
+{
+    int height = (tile->height + 7) / 8 * 8;
+    for (int column = 0; column < grid->columns; column += STRIP * SFS_LANES)
+        filter_strip(grid, grid->cells + column, height);
+    const double *rows = grid->cells - (size_t)grid->lead * grid->stride;
+    vdouble excess = {0};
+    for (size_t j = 0; j < (size_t)height; j += ROWS)
+        filter_rows(grid, rows + j * grid->stride, base, tile->values + j * tile->stride,
+                    tile->stride, &excess);
+    double worst = 0;
+    for (int lane = 0; lane < SFS_LANES; lane++)
+        worst = sfs_max(excess[lane], worst);
+    return worst;
+}
