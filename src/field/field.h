@@ -56,7 +56,8 @@ typedef struct sfs_range {
  * the box shrinks. */
 typedef struct sfs_survey {
     bool empty;    /* there is no material in the box; the rest is then unset */
-    bool defined;  /* the map is known to be finite throughout; if not, the bounds mean nothing */
+    bool defined;  /* the map is known to be finite throughout; if not, the bounds are only those
+                    * of its finite values, and `image` may be empty or endless */
     bool seams;    /* the box may hold more than one patch */
     bool edges;    /* an edge may pass through the box */
     sfs_box image; /* holds every p + (u, v)(p) */
@@ -96,6 +97,12 @@ typedef struct sfs_field_ops {
     void (*solve)(const sfs_field *field, double t, sfs_batch *batch);
 
     void (*destroy)(sfs_field *field);
+
+    /* Optional, for fields made of others: their own way to sfs_field_inverse, _reach, _check. */
+    sfs_field *(*invert)(sfs_field *field, sfs_error *err);
+    bool (*reach)(const sfs_field *field, double t, sfs_box window, sfs_box *material,
+                  sfs_error *err);
+    bool (*check)(const sfs_field *field, double t, sfs_box window, sfs_error *err);
 } sfs_field_ops;
 
 /* The head of every field's own struct. */
@@ -107,18 +114,29 @@ struct sfs_field {
     bool jumps; /* it may be discontinuous where `edges` does not say: never integrate it exactly */
     sfs_box extent;    /* holds all the material; SFS_WHOLE_PLANE if that is endless */
     sfs_hash seam_key; /* if patches and edges do not move with t, names their layout; else 0 */
+    size_t effort;     /* operations in one survey, if they are hundreds; else it may be 0 */
+
+    /* A crack's closed form folds close to its tip, inside `flaw`, and that is let pass. At t <= 1
+     * it covers at most `doubled` px^2 of the image twice, so coverage there is uncertain by
+     * 2 * doubled * the peak of the PSF. Both are 0 for other fields. */
+    sfs_box flaw;
+    double doubled;
 };
+
+/* `size` zeroed bytes that start with a head: one reference, and no end to the material. */
+sfs_field *sfs_field_create(size_t size, const sfs_field_ops *ops, sfs_error *err);
 
 /* A new field has one reference. Releasing NULL is allowed. */
 sfs_field *sfs_field_retain(sfs_field *field);
 void sfs_field_release(sfs_field *field);
 
 /* The map that undoes `field`: NaN at a point that nothing maps to. The inverse of an inverse is
- * the field itself. That of a field with edges `jumps`. Takes a reference of its own. */
+ * the field itself, and that of a composition undoes the steps one by one. That of a field with
+ * edges `jumps`. Each point keeps its w. Takes a reference of its own. */
 sfs_field *sfs_field_inverse(sfs_field *field, sfs_error *err);
 
-/* Applies the steps in order; their w add up. Only the first may have edges. Takes references of
- * its own. */
+/* Applies the steps in order; their w add up, and a camera (camera.h) sees the w of the steps before
+ * it. Only the first may have edges. Takes references of its own. */
 sfs_field *sfs_field_compose(sfs_field *const *steps, size_t count, sfs_error *err);
 
 /* A box that holds all the material that the field carries into `window`, and little more; empty
@@ -127,5 +145,6 @@ bool sfs_field_reach(const sfs_field *field, double t, sfs_box window, sfs_box *
                      sfs_error *err);
 
 /* Refuses (EINVAL, with the place) a map that folds, overlaps itself or is not finite in what it
- * carries into `window`. What it does elsewhere is no fault. */
+ * carries into `window`. What it does elsewhere is no fault, and an endless specimen ends half the
+ * window's size beyond what the window shows. */
 bool sfs_field_check(const sfs_field *field, double t, sfs_box window, sfs_error *err);

@@ -1,0 +1,181 @@
+/* The inverse of a map. Its patches are the images of the map's own, under the same ids. */
+#include "field/range.h"
+#include "field/reach.h"
+#include "field/solve.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct inverse_field {
+    sfs_field head;
+    sfs_field *inner;
+} inverse_field;
+
+static sfs_field *inner_of(const sfs_field *field)
+{
+    return ((const inverse_field *)field)->inner;
+}
+
+static void copy_points(sfs_batch *to, const sfs_batch *from)
+{
+    to->count = from->count;
+    memcpy(to->x, from->x, from->count * sizeof(double));
+    memcpy(to->y, from->y, from->count * sizeof(double));
+}
+
+static void inverse_eval(const sfs_field *field, double t, const sfs_run *runs, sfs_batch *batch)
+{
+    sfs_batch roots;
+    copy_points(&roots, batch);
+    sfs_field_solve(inner_of(field), t, runs, &roots);
+    SFS_PICK_KERNEL(sfs_newton_steps)->turn_round(&roots, field->has_w, batch);
+}
+
+static void inverse_solve(const sfs_field *field, double t, sfs_batch *batch)
+{
+    const sfs_field *inner = inner_of(field);
+    inner->ops->eval(inner, t, NULL, batch);
+    for (size_t i = 0; i < batch->count; i++) {
+        batch->x[i] += batch->u[i];
+        batch->y[i] += batch->v[i];
+    }
+    SFS_PICK_KERNEL(sfs_newton_steps)->turn_round(batch, field->has_w, batch);
+}
+
+/* The inverse is singular where the determinant has a complex zero. For x + (s / k) sin kx that is
+ * (acosh(1 / s) - sqrt(1 - s^2)) / k away, and this stays above 2 over that distance. */
+static double inverse_bandwidth(const sfs_survey *of, const sfs_survey *inverse)
+{
+    if (of->bandwidth == 0)
+        return 0;
+    double stretch = sfs_survey_stretch(inverse);
+    double strain = sfs_min(sfs_range_norm(of->ux, of->uy, of->vx, of->vy), 1);
+    return sfs_min(of->bandwidth * stretch * (1.5 + 2 * sqrt(stretch * strain)), INFINITY);
+}
+
+static void inverse_survey(const sfs_field *field, double t, sfs_box box, sfs_survey *survey)
+{
+    const sfs_field *inner = inner_of(field);
+    sfs_error ignored;
+    sfs_box roots;
+    sfs_survey s = {.ux = SFS_ANY_NUMBER, .uy = SFS_ANY_NUMBER, .vx = SFS_ANY_NUMBER,
+                    .vy = SFS_ANY_NUMBER, .bandwidth = INFINITY, .seams = field->slots > 0};
+    if (!sfs_field_reach(inner, t, box, &roots, &ignored))
+        roots = SFS_WHOLE_PLANE;
+    else if (sfs_box_is_empty(roots))
+        s.empty = true;
+    else
+        inner->ops->survey(inner, t, roots, &s);
+    *survey = (sfs_survey){.empty = s.empty};
+    if (s.empty)
+        return;
+
+    sfs_range det = sfs_survey_determinant(&s);
+    sfs_range scale = sfs_range_reciprocal((sfs_range){sfs_max(det.low, 0), sfs_max(det.high, 0)});
+    sfs_range xx = sfs_range_mul(sfs_range_shift(s.vy, 1), scale);
+    sfs_range yy = sfs_range_mul(sfs_range_shift(s.ux, 1), scale);
+    sfs_range xy = sfs_range_mul(sfs_range_negate(s.uy), scale);
+    sfs_range yx = sfs_range_mul(sfs_range_negate(s.vx), scale);
+    *survey = (sfs_survey){.defined = s.defined && det.high > 0,
+                           .seams = s.seams,
+                           .edges = s.edges,
+                           .image = roots,
+                           .ux = sfs_range_shift(xx, -1),
+                           .uy = xy,
+                           .vx = yx,
+                           .vy = sfs_range_shift(yy, -1),
+                           .w = s.w,
+                           .wx = sfs_range_dot(s.wx, xx, s.wy, yx),
+                           .wy = sfs_range_dot(s.wx, xy, s.wy, yy)};
+    survey->bandwidth = inverse_bandwidth(&s, survey);
+}
+
+static bool inverse_locate(const sfs_field *field, double t, sfs_vec2 p, sfs_patch *patch)
+{
+    const sfs_field *inner = inner_of(field);
+    sfs_batch root;
+    root.x[0] = p.x;
+    root.y[0] = p.y;
+    root.count = 1;
+    sfs_field_solve(inner, t, NULL, &root);
+    return !isnan(root.x[0]) &&
+           inner->ops->locate(inner, t, (sfs_vec2){root.x[0], root.y[0]}, patch);
+}
+
+static void inverse_gates(const sfs_field *field, double t, const sfs_patch *patch,
+                          sfs_batch *batch, sfs_gates *gates)
+{
+    const sfs_field *inner = inner_of(field);
+    sfs_batch roots, plain;
+    copy_points(&roots, batch);
+    sfs_field_solve(inner, t, &(sfs_run){batch->count, *patch}, &roots);
+    /* Far outside, the patch's own map may have no root. The true one tells the side as well. */
+    plain.count = 0;
+    for (size_t i = 0; i < batch->count; i++) {
+        if (!isnan(roots.x[i]))
+            continue;
+        if (!plain.count) {
+            copy_points(&plain, batch);
+            sfs_field_solve(inner, t, NULL, &plain);
+        }
+        roots.x[i] = plain.x[i];
+        roots.y[i] = plain.y[i];
+    }
+    inner->ops->gates(inner, t, patch, &roots, gates);
+}
+
+static bool inverse_reach(const sfs_field *field, double t, sfs_box window, sfs_box *material,
+                          sfs_error *err)
+{
+    *material = sfs_field_image(inner_of(field), t, window);
+    return sfs_box_is_empty(*material) || isfinite(sfs_box_span(*material)) ||
+           sfs_fail_near(err, "the displacement is not finite", sfs_box_centre(window));
+}
+
+/* What the exact engine inverts must have one root, so the map is checked a little past the window.
+ * One that jumps is only sampled, and may show material twice. */
+static bool inverse_check(const sfs_field *field, double t, sfs_box window, sfs_error *err)
+{
+    const sfs_field *inner = inner_of(field);
+    sfs_box material;
+    return sfs_check_folds(inner, t, window, SFS_WHOLE_PLANE, err) &&
+           (field->jumps || (inverse_reach(field, t, window, &material, err) &&
+                             sfs_field_check(inner, t, material, err)));
+}
+
+static sfs_field *inverse_invert(sfs_field *field, sfs_error *err)
+{
+    (void)err;
+    return sfs_field_retain(inner_of(field));
+}
+
+static void inverse_destroy(sfs_field *field)
+{
+    sfs_field_release(inner_of(field));
+    free(field);
+}
+
+static const sfs_field_ops inverse_ops = {.eval = inverse_eval,
+                                          .survey = inverse_survey,
+                                          .locate = inverse_locate,
+                                          .gates = inverse_gates,
+                                          .solve = inverse_solve,
+                                          .destroy = inverse_destroy,
+                                          .invert = inverse_invert,
+                                          .reach = inverse_reach,
+                                          .check = inverse_check};
+
+sfs_field *sfs_field_inverse(sfs_field *field, sfs_error *err)
+{
+    if (field->ops->invert)
+        return field->ops->invert(field, err);
+    sfs_field *inverse = sfs_field_create(sizeof(inverse_field), &inverse_ops, err);
+    if (!inverse)
+        return NULL;
+    ((inverse_field *)inverse)->inner = sfs_field_retain(field);
+    inverse->slots = field->slots;
+    inverse->has_w = field->has_w;
+    inverse->jumps = field->jumps || field->ops->edges;
+    inverse->effort = 8 * field->effort;
+    return inverse;
+}

@@ -1,0 +1,187 @@
+/* Newton's method starts at the goal itself. The few points that it loses are gathered and tried
+ * again from other starts, which depend on what can stand in its way. */
+#include "field/solve.h"
+
+#include "field/range.h"
+#include "field/reach.h"
+
+#include <string.h>
+
+#define MOST_TRIALS 400
+#define FEW_TRIALS 40
+#define TIME_STEPS 16
+#define MOST_SURVEYS 400 /* in the search for one root */
+
+typedef struct problem {
+    const sfs_field *field;
+    double t;
+    sfs_newton newton;
+} problem;
+
+static bool is_root(const problem *p, size_t i)
+{
+    return p->newton.share[i] == 0;
+}
+
+static void pad(double *values, size_t count)
+{
+    for (size_t i = count; i % 8; i++)
+        values[i] = 0;
+}
+
+static void set_goals(problem *p, const sfs_field *field, double t, sfs_batch *batch)
+{
+    p->field = field;
+    p->t = t;
+    pad(batch->x, batch->count);
+    pad(batch->y, batch->count);
+    size_t size = (batch->count + 7) / 8 * 8 * sizeof(double);
+    memcpy(p->newton.goal_x, batch->x, size);
+    memcpy(p->newton.goal_y, batch->y, size);
+}
+
+/* From the batch's points. */
+static void iterate(problem *p, double t, const sfs_run *runs, sfs_batch *batch,
+                    sfs_damping damping, int trials)
+{
+    const sfs_newton_kernel *kernel = SFS_PICK_KERNEL(sfs_newton_steps);
+    for (int trial = 0; trial < trials; trial++) {
+        p->field->ops->eval(p->field, t, runs, batch);
+        if (!kernel->advance(&p->newton, batch, trial ? damping : SFS_FIRST_TRIAL))
+            break;
+    }
+}
+
+/* Follows each root from t = 0, where it is the goal. That gets round a fold or a NaN between the
+ * goal and the root. */
+static void follow(problem *p, sfs_batch *batch)
+{
+    double last_x[SFS_BATCH], last_y[SFS_BATCH];
+    for (int step = 1; step <= TIME_STEPS; step++) {
+        memcpy(last_x, batch->x, batch->count * sizeof(double));
+        memcpy(last_y, batch->y, batch->count * sizeof(double));
+        iterate(p, p->t * step / TIME_STEPS, NULL, batch, SFS_DAMPED, FEW_TRIALS);
+        for (size_t i = 0; i < batch->count; i++)
+            if (!is_root(p, i)) {
+                batch->x[i] = last_x[i];
+                batch->y[i] = last_y[i];
+            }
+    }
+}
+
+typedef struct search {
+    problem problem;
+    sfs_batch batch; /* of one point */
+    sfs_vec2 goal;
+    int surveys;
+} search;
+
+static bool converges_from(search *s, sfs_vec2 start)
+{
+    s->batch.x[0] = start.x;
+    s->batch.y[0] = start.y;
+    iterate(&s->problem, s->problem.t, NULL, &s->batch, SFS_DAMPED, FEW_TRIALS);
+    return is_root(&s->problem, 0);
+}
+
+/* Descends through the boxes whose images hold the goal. Only there can a root be. */
+static bool find_in(search *s, sfs_box box)
+{
+    const sfs_field *field = s->problem.field;
+    sfs_survey survey;
+    field->ops->survey(field, s->problem.t, box, &survey);
+    if (survey.empty || !sfs_box_holds(survey.image, s->goal) || ++s->surveys > MOST_SURVEYS)
+        return false;
+    if (!survey.edges && converges_from(s, sfs_box_centre(box)))
+        return true;
+    if (sfs_box_span(box) < 1e-7)
+        return converges_from(s, sfs_box_centre(box));
+    for (int k = 0; k < 4; k++)
+        if (find_in(s, sfs_box_quarter(box, k)))
+            return true;
+    return false;
+}
+
+/* Puts each point on its root, if it has one: edges bar Newton's path, so it is sought by survey. */
+static void seek(const problem *p, sfs_batch *batch)
+{
+    search s;
+    s.batch.count = 1;
+    for (size_t i = 0; i < batch->count; i++) {
+        s.goal = (sfs_vec2){batch->x[i], batch->y[i]};
+        s.batch.x[0] = s.goal.x;
+        s.batch.y[0] = s.goal.y;
+        s.surveys = 0;
+        set_goals(&s.problem, p->field, p->t, &s.batch);
+        bool found = find_in(&s, sfs_field_domain(p->field, sfs_box_around(s.goal, 0)));
+        batch->x[i] = found ? s.batch.x[0] : (double)NAN;
+        batch->y[i] = found ? s.batch.y[0] : (double)NAN;
+    }
+}
+
+/* Gives the lost points their roots, or NaN. Returns whether it found any. */
+static bool recover(const problem *first, sfs_batch *batch)
+{
+    sfs_batch lost;
+    size_t origin[SFS_BATCH], count = 0;
+    for (size_t i = 0; i < batch->count; i++) {
+        if (is_root(first, i))
+            continue;
+        batch->x[i] = batch->y[i] = NAN;
+        lost.x[count] = first->newton.goal_x[i];
+        lost.y[count] = first->newton.goal_y[i];
+        origin[count] = i;
+        count += isfinite(lost.x[count] + lost.y[count]);
+    }
+    if (!(lost.count = count))
+        return false;
+
+    problem p;
+    set_goals(&p, first->field, first->t, &lost);
+    if (p.field->ops->edges)
+        seek(&p, &lost);
+    else if (!p.field->jumps)
+        follow(&p, &lost);
+    iterate(&p, p.t, NULL, &lost, SFS_DAMPED, 2 * FEW_TRIALS);
+    bool any = false;
+    for (size_t k = 0; k < count; k++)
+        if (is_root(&p, k)) {
+            batch->x[origin[k]] = lost.x[k];
+            batch->y[origin[k]] = lost.y[k];
+            any = true;
+        }
+    return any;
+}
+
+static void solve_in_own_patches(problem *p, sfs_batch *batch)
+{
+    const sfs_field *field = p->field;
+    if (field->ops->solve) {
+        field->ops->solve(field, p->t, batch);
+        return;
+    }
+    /* Damping would stop a step at a jump, which only a full step can cross. */
+    bool broken = field->jumps || field->ops->edges;
+    iterate(p, p->t, NULL, batch, broken ? SFS_UNDAMPED : SFS_DAMPED,
+            broken ? FEW_TRIALS / 2 : MOST_TRIALS);
+    if (recover(p, batch))
+        field->ops->eval(field, p->t, NULL, batch);
+}
+
+void sfs_field_solve(const sfs_field *field, double t, const sfs_run *runs, sfs_batch *batch)
+{
+    problem p;
+    set_goals(&p, field, t, batch);
+    solve_in_own_patches(&p, batch);
+    if (!runs || !field->slots)
+        return;
+    for (size_t i = 0; i < batch->count; i++)
+        if (isnan(batch->x[i])) {
+            batch->x[i] = p.newton.goal_x[i];
+            batch->y[i] = p.newton.goal_y[i];
+        }
+    iterate(&p, t, runs, batch, SFS_DAMPED, FEW_TRIALS);
+    for (size_t i = 0; i < batch->count; i++)
+        if (!is_root(&p, i))
+            batch->x[i] = batch->y[i] = NAN;
+}

@@ -1,0 +1,221 @@
+#include "field/tape.h"
+
+#include "base/simd.h"
+
+#include <stddef.h>
+
+#if SFS_LANES > 2
+#include <sleef.h>
+#endif
+
+/* Adding and subtracting 1.5 * 2^52 rounds to a whole number, and leaves it in the low bits. */
+#define ROUNDER 0x1.8p52
+#define LARGEST_ANGLE 1e6 /* below 2^20 quarter turns */
+
+/* An operand: an array, or with a mask of 0 one vector over and over. */
+typedef struct source {
+    const double *values;
+    size_t mask;
+} source;
+
+typedef struct loop {
+    double *out, *second;
+    source a, b, c;
+    size_t count;
+} loop;
+
+static inline vdouble take(source from, size_t i)
+{
+    return vload(from.values + (i & from.mask));
+}
+
+static inline vdouble vabs(vdouble a)
+{
+    return (vdouble)((vlong)a & INT64_MAX);
+}
+
+static inline vdouble by_lanes(sfs_op op, vdouble a, vdouble b)
+{
+    for (int k = 0; k < SFS_LANES; k++)
+        a[k] = sfs_op_apply(op, a[k], b[k], 0);
+    return a;
+}
+
+/* The angle is reduced to |r| <= pi/4 with pi/2 in three parts, of which the first two have 33 bits
+ * so that their products are exact (Cody and Waite). Then Taylor's series, whose first terms left
+ * out are under 5e-17. SLEEF's sincos would be a call that returns through memory. */
+static inline void sine_and_cosine(vdouble angle, vdouble *sine, vdouble *cosine)
+{
+    static const double odd[] = {-1. / 1307674368000, 1. / 6227020800, -1. / 39916800, 1. / 362880,
+                                 -1. / 5040,          1. / 120,        -1. / 6};
+    static const double even[] = {1. / 20922789888000, -1. / 87178291200, 1. / 479001600,
+                                  -1. / 3628800,       1. / 40320,        -1. / 720,
+                                  1. / 24,             -1. / 2};
+    vdouble shifted = angle * M_2_PI + ROUNDER, n = shifted - ROUNDER;
+    vdouble r = angle - n * 0x1.921fb544p0 - n * 0x1.0b4611a6p-34 - n * 0x1.3198a2e037073p-69;
+    vdouble r2 = r * r, s = vsplat(odd[0]), c = vsplat(even[0]);
+    for (size_t k = 1; k < SFS_COUNT(odd); k++)
+        s = s * r2 + odd[k];
+    for (size_t k = 1; k < SFS_COUNT(even); k++)
+        c = c * r2 + even[k];
+    s = r + r * r2 * s;
+    c = 1 + r2 * c;
+
+    typedef uint64_t vbitset __attribute__((vector_size(sizeof(vdouble))));
+    vbitset quadrant = (vbitset)shifted;
+    vlong swap = -(vlong)(quadrant & 1);
+    *sine = (vdouble)((vbitset)vselect(swap, c, s) ^ ((quadrant & 2) << 62));
+    *cosine = (vdouble)((vbitset)vselect(swap, s, c) ^ (((quadrant + 1) & 2) << 62));
+}
+
+static void play_sine(loop l)
+{
+    vdouble largest = {0};
+    for (size_t i = 0; i < l.count; i += SFS_LANES) {
+        vdouble angle = take(l.a, i), sine, cosine;
+        sine_and_cosine(angle, &sine, &cosine);
+        vstore(l.out + i, sine);
+        vstore(l.second + i, cosine);
+        largest = vmax(vabs(angle), largest);
+    }
+    if (!vbits(largest > LARGEST_ANGLE))
+        return;
+    for (size_t i = 0; i < l.count; i++)
+        if (fabs(l.a.values[i]) > LARGEST_ANGLE)
+            sincos(l.a.values[i], &l.out[i], &l.second[i]);
+}
+
+#if SFS_LANES == 8
+#define LIBRARY(op, name, ulps, ...) Sleef_##name##d8_##ulps##avx512f(__VA_ARGS__)
+#elif SFS_LANES == 4
+#define LIBRARY(op, name, ulps, ...) Sleef_##name##d4_##ulps##avx2(__VA_ARGS__)
+#else
+#define LIBRARY(op, name, ulps, ...) by_lanes(op, a, b)
+#endif
+
+static inline vdouble whole_part(vdouble a)
+{
+    vdouble shift = vselect(a < 0, vsplat(-0x1p52), vsplat(0x1p52)), nearest = a + shift - shift;
+    return vselect(vabs(a) < 0x1p52, vselect(nearest > a, nearest - 1, nearest), a);
+}
+
+/* 1 where `yes`, 0 where `no`, and NaN where neither. */
+static inline vdouble verdict(vlong yes, vlong no)
+{
+    return vselect(yes, vsplat(1), vselect(no, vsplat(0), vsplat(NAN)));
+}
+
+#define EACH(result)                                                                               \
+    for (size_t i = 0; i < l.count; i += SFS_LANES) {                                              \
+        __attribute__((unused)) vdouble a = take(l.a, i), b = take(l.b, i), c = take(l.c, i);      \
+        vstore(l.out + i, result);                                                                 \
+    }                                                                                              \
+    return
+
+static void play_one(sfs_op op, loop l)
+{
+    switch (op) {
+    case SFS_OP_SQUARE:
+        EACH(a * a);
+    case SFS_OP_SQRT:
+        EACH(vsqrt(a));
+    case SFS_OP_EXP:
+        EACH(LIBRARY(SFS_OP_EXP, exp, u10, a));
+    case SFS_OP_LOG:
+        EACH(LIBRARY(SFS_OP_LOG, log, u35, a));
+    case SFS_OP_TANH:
+        EACH(LIBRARY(SFS_OP_TANH, tanh, u35, a));
+    case SFS_OP_ATAN:
+        EACH(LIBRARY(SFS_OP_ATAN, atan, u35, a));
+    case SFS_OP_ASIN:
+        EACH(LIBRARY(SFS_OP_ASIN, asin, u35, a));
+    case SFS_OP_ERF:
+        EACH(LIBRARY(SFS_OP_ERF, erf, u10, a));
+    case SFS_OP_FLOOR:
+        EACH(whole_part(a));
+    case SFS_OP_ADD:
+        EACH(a + b);
+    case SFS_OP_SUBTRACT:
+        EACH(a - b);
+    case SFS_OP_MULTIPLY:
+        EACH(a * b);
+    case SFS_OP_DIVIDE:
+        EACH(a / b);
+    case SFS_OP_POWER:
+        EACH(LIBRARY(SFS_OP_POWER, pow, u10, a, b));
+    case SFS_OP_ATAN2:
+        EACH(LIBRARY(SFS_OP_ATAN2, atan2, u35, a, b));
+    case SFS_OP_LESS:
+        EACH(verdict(a < b, a >= b));
+    case SFS_OP_AT_MOST:
+        EACH(verdict(a <= b, a > b));
+    case SFS_OP_EQUAL:
+        EACH(verdict(a == b, (a < b) | (a > b)));
+    case SFS_OP_IF:
+        EACH(vselect(vabs(c) > 0, a, vselect(c == 0, b, c)));
+    case SFS_OP_CONSTANT:
+        EACH(a);
+    default:
+        EACH(vselect(c >= 0, a, vselect(c < 0, b, c)));
+    }
+}
+
+static inline vlong bit_is_set(const uint64_t *words, int bit)
+{
+    vlong v;
+    memcpy(&v, words, sizeof v);
+    return -((v >> bit) & 1);
+}
+
+static void play_branch(loop l, const uint64_t *branch, int gate)
+{
+    EACH(vselect(bit_is_set(branch + i, gate), a, b));
+}
+
+typedef struct machine {
+    _Alignas(64) double registers[SFS_TAPE_SCRATCH];
+    const sfs_tape_data *data;
+    size_t start, chunk;
+} machine;
+
+static inline double *array_at(machine *m, sfs_place place)
+{
+    return place.kind == SFS_CALLERS ? m->data->arrays[place.index] + m->start
+                                     : m->registers + place.index * m->chunk;
+}
+
+static inline source source_at(machine *m, sfs_place place, double *spare)
+{
+    if (place.kind != SFS_UNIFORM)
+        return (source){array_at(m, place), SIZE_MAX};
+    vstore(spare, vsplat(m->data->uniform[place.index]));
+    return (source){spare, 0};
+}
+
+static void play(const sfs_tape *tape, const sfs_tape_data *data)
+{
+    machine m;
+    _Alignas(64) double spare[3][SFS_LANES];
+    m.data = data;
+    m.chunk = tape->chunk < SFS_BATCH ? tape->chunk : SFS_BATCH;
+    for (m.start = 0; m.start < data->count; m.start += m.chunk) {
+        size_t left = data->count - m.start;
+        for (size_t k = 0; k < tape->instructions.count; k++) {
+            const sfs_instruction *in = &tape->instructions.items[k];
+            loop l = {.out = array_at(&m, in->out),
+                      .second = array_at(&m, in->second),
+                      .a = source_at(&m, in->a, spare[0]),
+                      .b = source_at(&m, in->b, spare[1]),
+                      .c = source_at(&m, in->c, spare[2]),
+                      .count = left < m.chunk ? left : m.chunk};
+            if (in->op == SFS_OP_SIN)
+                play_sine(l);
+            else if (in->op >= SFS_OP_SLOPE && in->gate >= 0 && data->branch)
+                play_branch(l, data->branch + m.start, in->gate);
+            else
+                play_one(in->op, l);
+        }
+    }
+}
+
+const sfs_tape_kernel SFS_KERNEL(sfs_tape_player) = {play};
