@@ -9,8 +9,10 @@
 /* Limits. */
 #define SFS_MAX_GRAINS 1e9     /* expected in one image */
 #define SFS_MAX_GIVEN 10000000 /* disks in a list */
-#define SFS_MAX_DENSITY 1000   /* grains per px^2 */
+#define SFS_MAX_DENSITY 100    /* grains per px^2 */
 #define SFS_MAX_DEPTH 20       /* the mean number of random grains over a point */
+#define SFS_MAX_PILE 1000 /* given disks of like size whose centres are about a diameter apart */
+#define SFS_MAX_COORDINATE 1e9 /* of a given disk, and of a box that is asked for */
 #define SFS_MIN_RADIUS 1e-3    /* of a law's mean; a single grain may be smaller */
 #define SFS_MAX_RADIUS 1e4     /* of a law's mean; a given disk may have 100 times that */
 #define SFS_MAX_SPREAD 3       /* radius_sd over radius */
