@@ -2,8 +2,10 @@
 #pragma once
 
 #include "base/error.h"
+#include "base/geom.h"
 
 #define SFS_MAX_PSF_TABLE 255 /* entries a side */
+#define SFS_TABLE_SPOT 0.5    /* the sigma of an entry, in pitches */
 
 typedef enum sfs_psf_kind {
     SFS_PSF_GAUSSIAN,
@@ -30,5 +32,13 @@ typedef struct sfs_psf {
 } sfs_psf;
 
 /* Refuses (EINVAL) a table that is too large, has an entry that is negative or not finite, or
- * holds no light. */
+ * holds no light; and a disk of defocus that is too wide for its sigma. */
 bool sfs_psf_check(const sfs_psf *psf, sfs_error *err);
+
+/* The Airy pattern in its own radius v, which is 3.83 at the first dark ring: the v of a dark ring
+ * from 1 on, and the share of the whole pattern's light that lies beyond v. */
+double sfs_airy_ring(int ring);
+double sfs_airy_beyond(double v);
+
+/* How far from the point light falls, along x and along y, if Gaussians end at `sigmas`. */
+sfs_vec2 sfs_psf_reach(const sfs_psf *psf, double sigmas);

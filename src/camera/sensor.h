@@ -38,9 +38,10 @@ typedef struct sfs_readout {
     const sfs_sensor *sensor;
     sfs_shot shot;
     double t;
-    int width, height;
+    int width, height; /* of the whole image */
     sfs_output output;
-    void *pixels;  /* row 0; needs no alignment */
+    int left, top; /* the pixel that `pixels` starts with */
+    void *pixels;  /* needs no alignment */
     size_t stride; /* bytes from row to row */
 } sfs_readout;
 

@@ -23,3 +23,12 @@ bool sfs_frame_check(const sfs_scene *scene, int threads, sfs_error *err);
  * apart. The bytes depend on the scene alone. After a failure they mean nothing. */
 bool sfs_frame_render(sfs_engine *engine, const sfs_scene *scene, sfs_output output, void *pixels,
                       size_t stride, sfs_job *job, sfs_error *err);
+
+/* The same for the `width` x `height` pixels from (x, y) on, which alone are checked and timed.
+ * Exact values agree with the whole frame's within the bound; noise and samples are the same. */
+bool sfs_frame_render_part(sfs_engine *engine, const sfs_scene *scene, sfs_output output, int x,
+                           int y, int width, int height, void *pixels, size_t stride, sfs_job *job,
+                           sfs_error *err);
+
+/* Bytes that a render holds besides the caller's pixels and the engine's own. */
+size_t sfs_frame_memory(const sfs_scene *scene);

@@ -46,3 +46,24 @@ typedef struct sfs_scene {
 
 /* The map from the undeformed specimen to the image. The caller releases it. */
 sfs_field *sfs_scene_map(const sfs_scene *scene, sfs_error *err);
+
+/* The span of t over which the frame gathers light; a single moment if it is sharp. */
+sfs_range sfs_scene_shutter(const sfs_scene *scene);
+
+/* The pixels from (x, y) on. */
+typedef struct sfs_region {
+    int x, y, width, height;
+} sfs_region;
+
+/* A scene with its map, and the pixels that are wanted of it: what the engines take. */
+typedef struct sfs_take {
+    const sfs_scene *scene;
+    sfs_field *map;
+    sfs_region region;
+} sfs_take;
+
+/* The darkness that the engines give to the background. */
+double sfs_scene_background(const sfs_scene *scene);
+
+/* Refuses a map that folds where the pixels look, at either end or the middle of the exposure. */
+bool sfs_take_check(const sfs_take *take, sfs_error *err);
