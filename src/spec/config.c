@@ -21,14 +21,26 @@ static const struct builtin {
 
 static const sfs_size any_size = {512, 512};
 
-bool sfs_config_warn(sfs_config *config, const sfs_error *note, sfs_error *err)
+static bool keep_text(sfs_texts *texts, const char *text, sfs_error *err)
 {
-    if (!sfs_reserve(&config->warnings, 1, err))
+    if (!sfs_reserve(texts, 1, err))
         return false;
-    char *text = strdup(note->text);
-    if (text)
-        config->warnings.items[config->warnings.count++] = text;
-    return text || sfs_fail_memory(err);
+    char *copy = strdup(text);
+    if (copy)
+        texts->items[texts->count++] = copy;
+    return copy || sfs_fail_memory(err);
+}
+
+static void free_texts(sfs_texts *texts)
+{
+    for (size_t i = 0; i < texts->count; i++)
+        free(texts->items[i]);
+    free(texts->items);
+}
+
+bool sfs_config_warn(sfs_config *config, const char *text, sfs_error *err)
+{
+    return keep_text(&config->warnings, text, err);
 }
 
 static bool add_text(sfs_config *config, const char *file, const void *bytes, size_t size,
@@ -90,6 +102,12 @@ static bool read_settings(sfs_config *config, sfs_error *err)
     return true;
 }
 
+static bool keep_path(void *paths, const char *path, bool wild, sfs_error *err)
+{
+    (void)wild;
+    return keep_text(paths, path, err);
+}
+
 /* All that can be told without an image's size or an input file. */
 static bool check_section(sfs_config *config, const sfs_section *section, sfs_error *err)
 {
@@ -103,11 +121,13 @@ static bool check_section(sfs_config *config, const sfs_section *section, sfs_er
         ok = field != NULL;
         sfs_field_release(field);
     }
-    if (ok && params.warning) {
-        sfs_error note;
-        sfs_error_set(&note, 0, "%s", params.warning);
-        ok = sfs_config_warn(config, &note, err);
-    }
+    if (ok && params.warning)
+        ok = sfs_config_warn(config, params.warning, err);
+    for (const sfs_value *value = params.values; ok && value < params.values + params.count;
+         value++)
+        if (sfs_key_names_files(value->key))
+            ok = sfs_each_path(config->folder, value->text, value->key->type == SFS_KEY_FILES,
+                               keep_path, &config->input_paths, err);
     sfs_params_free(&params);
     return ok;
 }
@@ -177,13 +197,12 @@ void sfs_config_release(sfs_config *config)
     if (config->large)
         sfs_memo_free(config->large);
     sfs_inputs_free(config->inputs);
-    for (size_t i = 0; i < config->warnings.count; i++)
-        free(config->warnings.items[i]);
     for (size_t i = 0; i < config->sections.count; i++)
         free(config->sections.items[i].name);
     for (size_t i = 0; i < config->texts.count; i++)
         sfs_ini_free(&config->texts.items[i]);
-    free(config->warnings.items);
+    free_texts(&config->warnings);
+    free_texts(&config->input_paths);
     free(config->listed[SFS_SET_SECTION].items);
     free(config->listed[SFS_DEFORMATION_SECTION].items);
     free(config->sections.items);
@@ -202,6 +221,11 @@ const sfs_settings *sfs_config_settings(const sfs_config *config)
 const char *sfs_config_path(const sfs_config *config)
 {
     return config->path;
+}
+
+const char *sfs_config_input(const sfs_config *config, size_t index)
+{
+    return index < config->input_paths.count ? config->input_paths.items[index] : NULL;
 }
 
 static const char *listed_name(const sfs_config *config, sfs_section_type type, size_t index)

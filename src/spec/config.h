@@ -35,6 +35,9 @@ const sfs_settings *sfs_config_settings(const sfs_config *config);
 /* Absolute, or NULL. */
 const char *sfs_config_path(const sfs_config *config);
 
+/* The absolute path, or wildcard, of each input file that it names. NULL past the last. */
+const char *sfs_config_input(const sfs_config *config, size_t index);
+
 /* The names that listings show, built-in ones first. NULL past the last. */
 const char *sfs_config_set_name(const sfs_config *config, size_t index);
 const char *sfs_config_deformation_name(const sfs_config *config, size_t index);

@@ -75,6 +75,15 @@ static bool parts_numbers(const char *start, const char *p, const char *end)
            memchr(start, ',', (size_t)(p - start));
 }
 
+/* Whether words follow a plain number at p, as in "radius = 2;px". */
+static bool annotates_number(const char *start, const char *p)
+{
+    const char *value = start + strcspn(start, "=:\n") + 1;
+    char next = sfs_lower(p[1]);
+    return value < p && value + strspn(value, " \t+-0123456789,.") == p && next >= 'a' &&
+           next <= 'z';
+}
+
 static const char *comment_start(const char *start, const char *end)
 {
     for (const char *p = start; p < end; p++) {
@@ -85,7 +94,8 @@ static const char *comment_start(const char *start, const char *end)
         else if (p == start && (*p == '%' || strncmp(p, "//", 2) == 0))
             return p;
         else if ((*p == ';' || *p == '#') &&
-                 (after_blank || p + 1 == end || is_blank(p[1]) || p[-1] == ']') &&
+                 (after_blank || p + 1 == end || is_blank(p[1]) || p[-1] == ']' ||
+                  annotates_number(start, p)) &&
                  !parts_numbers(start, p, end))
             return p;
     }

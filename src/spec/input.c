@@ -174,11 +174,14 @@ static bool load_path(sfs_inputs *inputs, const char *path, sfs_input_list *list
     if (ok) {
         atomic_fetch_add(&s->latest->references, 1);
         list->items[list->count++] = &s->latest->input;
+        list->bytes += s->latest->input.size;
     }
     pthread_mutex_unlock(&s->lock);
     if (!ok && err->code != ENOMEM)
         err->code = EINVAL;
-    return ok;
+    return ok && (list->bytes <= SFS_MAX_INPUT_BYTES ||
+                  sfs_fail(err, EINVAL, "the files up to %s hold more than %zu MiB in all", path,
+                           SFS_MAX_INPUT_BYTES >> 20));
 }
 
 /* Makes the path of [start, end) absolute. With `escape`, the folder is taken literally by glob. */
@@ -238,45 +241,61 @@ static bool load_matches(sfs_inputs *inputs, const char *pattern, sfs_input_list
               sfs_fail(err, EINVAL, "no file matches %s", pattern);
     if (ok)
         qsort(found.gl_pathv, found.gl_pathc, sizeof *found.gl_pathv, compare_naturally);
-    size_t bytes = 0;
-    for (size_t i = 0; ok && i < found.gl_pathc; i++) {
+    for (size_t i = 0; ok && i < found.gl_pathc; i++)
         ok = load_path(inputs, found.gl_pathv[i], list, err);
-        if (ok && (bytes += list->items[list->count - 1]->size) > SFS_MAX_INPUT_BYTES)
-            ok = sfs_fail(err, EINVAL, "the files %s hold more than %zu MiB", pattern,
-                          SFS_MAX_INPUT_BYTES >> 20);
-    }
     globfree(&found);
     return ok;
 }
 
-static bool load_item(sfs_inputs *inputs, const char *folder, const char *start, const char *end,
-                      sfs_buffer *path, sfs_input_list *list, sfs_error *err)
+/* Finds the next path of a list, and moves `text` past it. False at the end. */
+static bool next_item(const char **text, const char **start, const char **end)
 {
-    sfs_unquote(&start, &end);
-    if (start == end)
-        return true;
-    bool wild = strcspn(start, "*?[") < (size_t)(end - start) &&
-                access(join(path, folder, start, end, false), F_OK) != 0;
-    join(path, folder, start, end, wild);
-    return sfs_buffer_ok(path, err) &&
-           (wild ? load_matches : load_path)(inputs, path->data, list, err);
+    while (**text) {
+        const char *open = *text + strspn(*text, " \t");
+        const char *close = *open == '"' ? strchr(open + 1, '"') : NULL;
+        *start = *text;
+        *end = strchrnul(close ? close : *text, ',');
+        *text = *end + (**end == ',');
+        sfs_unquote(start, end);
+        if (*start < *end)
+            return true;
+    }
+    return false;
 }
 
-bool sfs_inputs_load(sfs_inputs *inputs, const char *folder, const char *text, bool several,
-                     sfs_input_list *list, sfs_error *err)
+bool sfs_each_path(const char *folder, const char *text, bool several, sfs_path_visit *visit,
+                   void *context, sfs_error *err)
 {
     sfs_buffer path = {0};
     join(&path, folder, text, text + strlen(text), false);
     bool ok = sfs_buffer_ok(&path, err);
     if (ok && (!several || access(path.data, F_OK) == 0))
-        ok = load_path(inputs, path.data, list, err);
+        ok = visit(context, path.data, false, err);
     else
-        for (const char *item = text, *end; ok && *item; item = end + (*end == ',')) {
-            const char *open = item + strspn(item, " \t");
-            const char *close = *open == '"' ? strchr(open + 1, '"') : NULL;
-            end = strchrnul(close ? close : item, ',');
-            ok = load_item(inputs, folder, item, end, &path, list, err);
+        for (const char *start, *end; ok && next_item(&text, &start, &end);) {
+            bool wild = strcspn(start, "*?[") < (size_t)(end - start) &&
+                        access(join(&path, folder, start, end, false), F_OK) != 0;
+            join(&path, folder, start, end, wild);
+            ok = sfs_buffer_ok(&path, err) && visit(context, path.data, wild, err);
         }
     sfs_buffer_free(&path);
-    return ok && (list->count || sfs_fail(err, EINVAL, "\"%s\" names no file", text));
+    return ok;
+}
+
+typedef struct loading {
+    sfs_inputs *inputs;
+    sfs_input_list *list;
+} loading;
+
+static bool load_item(void *context, const char *path, bool wild, sfs_error *err)
+{
+    const loading *l = context;
+    return (wild ? load_matches : load_path)(l->inputs, path, l->list, err);
+}
+
+bool sfs_inputs_load(sfs_inputs *inputs, const char *folder, const char *text, bool several,
+                     sfs_input_list *list, sfs_error *err)
+{
+    return sfs_each_path(folder, text, several, load_item, &(loading){inputs, list}, err) &&
+           (list->count || sfs_fail(err, EINVAL, "\"%s\" names no file", text));
 }

@@ -71,11 +71,6 @@ bool sfs_value_blame(const sfs_value *value, sfs_error *err)
     return sfs_section_blame(value->section, value->line, err);
 }
 
-static bool names_files(const sfs_value *value)
-{
-    return value->key->type == SFS_KEY_FILE || value->key->type == SFS_KEY_FILES;
-}
-
 static bool load_files(const sfs_value *value, sfs_inputs *inputs, sfs_input_list *files,
                        sfs_error *err)
 {
@@ -86,7 +81,7 @@ static bool load_files(const sfs_value *value, sfs_inputs *inputs, sfs_input_lis
 bool sfs_params_load(sfs_params *params, sfs_inputs *inputs, sfs_error *err)
 {
     for (sfs_value *value = params->values; value < params->values + params->count; value++) {
-        if (!names_files(value))
+        if (!sfs_key_names_files(value->key))
             continue;
         params->has_inputs = true;
         if (!load_files(value, inputs, &value->files, err))
@@ -112,7 +107,7 @@ static bool is_current(const sfs_value *value, sfs_inputs *inputs)
 bool sfs_params_are_current(const sfs_params *params, sfs_inputs *inputs)
 {
     for (size_t i = 0; i < params->count; i++)
-        if (names_files(&params->values[i]) && !is_current(&params->values[i], inputs))
+        if (sfs_key_names_files(params->values[i].key) && !is_current(&params->values[i], inputs))
             return false;
     return true;
 }

@@ -139,7 +139,7 @@ static bool claim_name(sfs_config *config, const sfs_section *section, sfs_error
     sfs_error note;
     sfs_error_set(&note, 0, "it hides the built-in %s of that name", type_words[section->type]);
     sfs_section_blame(section, section->line, &note);
-    return sfs_config_warn(config, &note, err);
+    return sfs_config_warn(config, note.text, err);
 }
 
 bool sfs_sections_add(sfs_config *config, const sfs_ini *ini, const char *file, bool builtin,

@@ -26,6 +26,8 @@ struct sfs_section {
     const sfs_kind *kind; /* of a deformation */
 };
 
+typedef SFS_ARRAY(char *) sfs_texts;
+
 struct sfs_config {
     atomic_size_t references;
     char *path, *shown_path, *folder;
@@ -33,7 +35,7 @@ struct sfs_config {
     SFS_ARRAY(sfs_ini) texts;
     SFS_ARRAY(sfs_section) sections;
     SFS_ARRAY(const char *) listed[2]; /* by section type */
-    SFS_ARRAY(char *) warnings;
+    sfs_texts warnings, input_paths;
 
     sfs_inputs *inputs;
     sfs_memo *small, *large; /* of sfs_made: what took a while, and what was read from files */
@@ -68,8 +70,7 @@ bool sfs_sections_add_kinds(sfs_config *config, sfs_error *err);
 /* Once all are added: finds each section's base and kind. */
 bool sfs_sections_link(sfs_config *config, sfs_error *err);
 
-/* Keeps the text of `note` as a warning. */
-bool sfs_config_warn(sfs_config *config, const sfs_error *note, sfs_error *err);
+bool sfs_config_warn(sfs_config *config, const char *text, sfs_error *err);
 
 /* Every kind, in the reference's order. NULL past the last. */
 const sfs_kind *sfs_kind_at(size_t index);

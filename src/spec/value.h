@@ -21,10 +21,15 @@ typedef struct sfs_value {
     sfs_input_list files;
 } sfs_value;
 
+static inline bool sfs_key_names_files(const sfs_key *key)
+{
+    return key->type == SFS_KEY_FILE || key->type == SFS_KEY_FILES;
+}
+
 /* Whether a directory's name may not give the key. */
 static inline bool sfs_key_is_configured(const sfs_key *key)
 {
-    return key->type == SFS_KEY_TEXT || key->type == SFS_KEY_FILE || key->type == SFS_KEY_FILES;
+    return key->type == SFS_KEY_TEXT || sfs_key_names_files(key);
 }
 
 /* Sets what `text` says, by value->key. Reads no file. An error does not repeat the key. */
