@@ -9,6 +9,8 @@ static sfs_content *read_path(sfs_workspace *space, const char *path, sfs_error 
     sfs_node *node = sfs_tree_find(space->tree, path, err);
     if (!node)
         return NULL;
+    if (sfs_node_warning(node))
+        sfs_cli_say("warning: %s", sfs_node_warning(node));
     sfs_job job = {.pool = space->pool};
     sfs_progress progress = {.label = "rendering", .share = sfs_job_share, .context = &job};
     sfs_progress_start(&progress);

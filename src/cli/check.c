@@ -25,6 +25,8 @@ static bool check_path(sfs_workspace *space, const char *path, sfs_error *err)
     sfs_job job = {.pool = space->pool};
     sfs_node *node = sfs_tree_find(space->tree, path, err);
     bool ok = node && sfs_node_check(node, &job, err);
+    if (node && sfs_node_warning(node))
+        sfs_cli_say("warning: %s", sfs_node_warning(node));
     if (ok)
         printf("%s: ok\n", path);
     sfs_node_release(node);

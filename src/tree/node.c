@@ -31,10 +31,11 @@ const sfs_node_info *sfs_node_about(const sfs_node *node)
     return &node->info;
 }
 
-bool sfs_node_is_current(const sfs_node *node)
+const char *sfs_node_warning(const sfs_node *node)
 {
-    return (!node->set || sfs_set_is_current(node->set)) &&
-           (!node->deformation || sfs_deformation_is_current(node->deformation));
+    if (node->deformation && node->deformation->warning)
+        return node->deformation->warning;
+    return node->set ? node->set->warning : NULL;
 }
 
 sfs_scene sfs_node_scene(const sfs_node *node, int frame)
@@ -89,6 +90,8 @@ static bool become_text(sfs_node *node, sfs_error *err)
 static bool become(sfs_node *node, sfs_error *err)
 {
     const sfs_row *row = node->row;
+    if (node->set)
+        node->info.modified = node->deformation ? node->deformation->modified : node->set->modified;
     if (row->rows) {
         become_folder(node);
     } else if (row->maker) {

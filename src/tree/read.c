@@ -116,12 +116,6 @@ static sfs_content *make(const sfs_node *file, sfs_job *job, sfs_error *err)
     return NULL;
 }
 
-/* Puts the path before the cause, and the deformation's advice after that of a fold. */
-static bool blame(const sfs_node *node, sfs_error *err)
-{
-    return sfs_fail_at(err, "%s", node->path);
-}
-
 static sfs_content *read_rendered(sfs_node *file, sfs_job *job, sfs_error *err)
 {
     sfs_claim claim = {.source = file->source, .path = file->path, .job = job};
@@ -132,7 +126,7 @@ static sfs_content *read_rendered(sfs_node *file, sfs_job *job, sfs_error *err)
         content = make(file, job, err);
     sfs_journal_yield(file->tree->journal, &claim);
     if (!content && err->code != ECANCELED) {
-        blame(file, err);
+        sfs_error_prefix(err, "%s", file->path);
         sfs_tree_log(file->tree, file->path, err);
     }
     return content;
@@ -188,5 +182,5 @@ bool sfs_node_check(const sfs_node *node, sfs_job *job, sfs_error *err)
                      one_frame ? node->info.frame : node->deformation->frames, node->camera,
                      node->row == &sfs_stereo_row ? node->set->cameras : 1};
     size_t count = (size_t)in.cameras * (one_frame ? 1 : (size_t)in.last_frame + 1);
-    return sfs_parallel(job, count, check_frame, &in, err) || blame(node, err);
+    return sfs_parallel(job, count, check_frame, &in, err) || sfs_fail_at(err, "%s", node->path);
 }

@@ -48,6 +48,7 @@ typedef struct sfs_node_info {
                         * input and the renderer's version, but not the spelling */
     uint64_t memory;   /* bytes that a render holds at its peak, the content included */
     int frame;         /* that a file shows, or -1 */
+    double modified;   /* when an input file last changed, in s since 1970; 0 if there is none */
 } sfs_node_info;
 
 /* Both give a new reference, or fail: ENOENT for an unknown plain name, ENOTDIR, or EINVAL for a
@@ -62,8 +63,8 @@ void sfs_node_release(sfs_node *node);
 /* Valid for as long as the node. */
 const sfs_node_info *sfs_node_about(const sfs_node *node);
 
-/* False once one of its input files has been edited: find the path again. */
-bool sfs_node_is_current(const sfs_node *node);
+/* Says that a key in the path has no effect, or is NULL. Valid for as long as the node. */
+const char *sfs_node_warning(const sfs_node *node);
 
 /* Refuses, without rendering, what a read of the node's frames would: a map that folds, say. Of a
  * deformation's folder or one below it, that is every frame. */
