@@ -1,0 +1,324 @@
+#include "fuse/inode.h"
+
+#include "base/array.h"
+
+#include <limits.h>
+#include <malloc.h>
+#include <math.h>
+#include <pthread.h>
+#include <search.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Seconds for which the kernel may trust what only a reload can change. */
+static const double LASTING = 86400;
+
+typedef struct inode {
+    sfs_hash key; /* first, so that an inode is its own key */
+    struct inode *parent;
+    sfs_node_type type;
+
+    uint64_t references; /* look-ups, children and a refresh; from here on guarded by the lock */
+    sfs_hash identity;   /* changes only for a folder and a live file, like `size` and `mtime` */
+    uint64_t size;
+    double mtime;
+    char path[];
+} inode;
+
+struct sfs_inodes {
+    sfs_tree *tree;
+    inode *root;
+    uid_t user;
+    gid_t group;
+
+    pthread_mutex_t lock; /* guards all below */
+    void *by_key;         /* a tsearch tree */
+    size_t count, peak;
+    double epoch; /* grows with each refresh */
+};
+
+static int by_key(const void *first, const void *second)
+{
+    return memcmp(first, second, sizeof(sfs_hash));
+}
+
+static inode *inode_of(const sfs_inodes *table, fuse_ino_t id)
+{
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): the kernel hands back the address that we gave it
+    return id == FUSE_ROOT_ID ? table->root : (inode *)(uintptr_t)id;
+}
+
+static fuse_ino_t id_of(const sfs_inodes *table, const inode *node)
+{
+    return node == table->root ? FUSE_ROOT_ID : (uintptr_t)node;
+}
+
+static double wall_clock(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static bool is_versioned(sfs_node_type type)
+{
+    return type == SFS_TEXT || type == SFS_RENDERED;
+}
+
+static sfs_hash key_of(const sfs_node_info *about)
+{
+    sfs_hash version = is_versioned(about->type) ? about->identity : (sfs_hash){about->type, 0};
+    return sfs_hash_more(version, about->path, strlen(about->path));
+}
+
+/* False if the path is too long. */
+static bool join(char path[PATH_MAX], const char *folder, const char *name)
+{
+    return snprintf(path, PATH_MAX, "%s%s%s", folder, *folder ? "/" : "", name) < PATH_MAX;
+}
+
+static ino_t number_of(const char *path, size_t length)
+{
+    return length ? sfs_hash_of(path, length).low >> 1 | 2 : FUSE_ROOT_ID;
+}
+
+ino_t sfs_inode_number(const char *path, const char *name)
+{
+    if (strcmp(name, ".") == 0)
+        return number_of(path, strlen(path));
+    if (strcmp(name, "..") == 0) {
+        const char *slash = strrchr(path, '/');
+        return number_of(path, slash ? (size_t)(slash - path) : 0);
+    }
+    char joined[PATH_MAX];
+    join(joined, path, name);
+    return number_of(joined, strlen(joined));
+}
+
+/* The inode of this version, made if need be, with one more reference. Needs the lock. */
+static inode *intern(sfs_inodes *table, inode *parent, const sfs_node_info *about)
+{
+    sfs_hash key = key_of(about);
+    inode **found = tfind(&key, &table->by_key, by_key);
+    if (found) {
+        (*found)->references++;
+        return *found;
+    }
+    size_t length = strlen(about->path) + 1;
+    inode *node = malloc(sizeof *node + length);
+    if (!node)
+        return NULL;
+    *node = (inode){.key = key,
+                    .parent = parent,
+                    .type = about->type,
+                    .references = 1,
+                    .identity = about->identity,
+                    .size = about->size,
+                    .mtime = table->epoch};
+    memcpy(node->path, about->path, length);
+    if (!tsearch(node, &table->by_key, by_key)) {
+        free(node);
+        return NULL;
+    }
+    if (parent)
+        parent->references++;
+    if (++table->count > table->peak)
+        table->peak = table->count;
+    return node;
+}
+
+sfs_inodes *sfs_inodes_create(sfs_tree *tree, double epoch, sfs_error *err)
+{
+    sfs_node *root = sfs_tree_find(tree, "", err);
+    sfs_inodes *table = root ? sfs_alloc(1, sizeof *table, err) : NULL;
+    if (table) {
+        *table = (sfs_inodes){.tree = tree, .user = getuid(), .group = getgid(), .epoch = epoch};
+        pthread_mutex_init(&table->lock, NULL);
+        table->root = intern(table, NULL, sfs_node_about(root));
+    }
+    sfs_node_release(root);
+    if (table && !table->root) {
+        (void)sfs_fail_memory(err);
+        sfs_inodes_free(table);
+        return NULL;
+    }
+    return table;
+}
+
+void sfs_inodes_free(sfs_inodes *table)
+{
+    if (!table)
+        return;
+    tdestroy(table->by_key, free);
+    pthread_mutex_destroy(&table->lock);
+    free(table);
+}
+
+void sfs_inodes_forget(sfs_inodes *table, fuse_ino_t id, uint64_t count)
+{
+    pthread_mutex_lock(&table->lock);
+    inode *node = inode_of(table, id);
+    for (; node != table->root && (node->references -= count) == 0; count = 1) {
+        inode *parent = node->parent;
+        tdelete(node, &table->by_key, by_key);
+        table->count--;
+        free(node);
+        node = parent;
+    }
+    bool shrunk = table->peak > 1024 && table->count < table->peak / 4;
+    if (shrunk)
+        table->peak = table->count;
+    pthread_mutex_unlock(&table->lock);
+    if (shrunk)
+        malloc_trim(0);
+}
+
+/* Records the present state of a folder or a live file. True if it has changed. */
+static bool update(sfs_inodes *table, inode *node, sfs_hash identity, uint64_t size)
+{
+    pthread_mutex_lock(&table->lock);
+    bool changed = !sfs_hash_equal(node->identity, identity);
+    if (changed) {
+        node->identity = identity;
+        node->size = size;
+        node->mtime = fmax(wall_clock(), table->epoch);
+    }
+    pthread_mutex_unlock(&table->lock);
+    return changed;
+}
+
+/* A size of 0 would have tar and Samba take a live file for empty. */
+static void measure_live(sfs_inodes *table, inode *node)
+{
+    sfs_error ignored;
+    sfs_node *file = sfs_tree_find(table->tree, node->path, &ignored);
+    sfs_content *content = file ? sfs_node_peek(file) : NULL;
+    if (content) {
+        uint64_t size = sfs_content_size(content);
+        update(table, node, sfs_hash_of(sfs_content_bytes(content), size), size);
+    }
+    sfs_content_release(content);
+    sfs_node_release(file);
+}
+
+double sfs_inodes_stat(sfs_inodes *table, fuse_ino_t id, struct stat *attributes)
+{
+    inode *node = inode_of(table, id);
+    if (node->type == SFS_LIVE)
+        measure_live(table, node);
+    pthread_mutex_lock(&table->lock);
+    uint64_t size = node->size;
+    double mtime = node->mtime;
+    pthread_mutex_unlock(&table->lock);
+
+    struct timespec time = {(time_t)mtime, (long)((mtime - floor(mtime)) * 1e9)};
+    *attributes = (struct stat){
+        .st_ino = sfs_inode_number(node->path, "."),
+        .st_mode = node->type == SFS_FOLDER ? S_IFDIR | 0555 : S_IFREG | 0444,
+        .st_nlink = 1, /* for a folder this tells `find` that its subfolders are not counted */
+        .st_uid = table->user,
+        .st_gid = table->group,
+        .st_size = (off_t)size,
+        .st_blocks = (blkcnt_t)((size + 511) / 512),
+        .st_blksize = 128 << 10,
+        .st_atim = time,
+        .st_mtim = time,
+        .st_ctim = time,
+    };
+    return node->type == SFS_LIVE ? 0 : LASTING;
+}
+
+static double epoch_of(sfs_inodes *table)
+{
+    pthread_mutex_lock(&table->lock);
+    double epoch = table->epoch;
+    pthread_mutex_unlock(&table->lock);
+    return epoch;
+}
+
+bool sfs_inodes_look_up(sfs_inodes *table, fuse_ino_t folder, const char *name,
+                        struct fuse_entry_param *entry, sfs_error *err)
+{
+    inode *parent = inode_of(table, folder), *node = NULL;
+    char path[PATH_MAX];
+    if (!join(path, parent->path, name))
+        return sfs_fail(err, ENAMETOOLONG, "the path is too long");
+    *entry = (struct fuse_entry_param){0};
+    /* A refresh that began meanwhile would miss the inode of a node from before it. */
+    for (bool current = false; !current;) {
+        double epoch = epoch_of(table);
+        sfs_node *found = sfs_tree_find(table->tree, path, err);
+        if (!found)
+            return false;
+        /* An input file may be edited at any time, so the kernel must ask each time. */
+        entry->entry_timeout = 1;
+        pthread_mutex_lock(&table->lock);
+        current = epoch == table->epoch;
+        node = current ? intern(table, parent, sfs_node_about(found)) : NULL;
+        pthread_mutex_unlock(&table->lock);
+        sfs_node_release(found);
+    }
+    if (!node)
+        return sfs_fail_memory(err);
+    entry->ino = id_of(table, node);
+    entry->attr_timeout = sfs_inodes_stat(table, entry->ino, &entry->attr);
+    return true;
+}
+
+sfs_node *sfs_inodes_node(sfs_inodes *table, fuse_ino_t id, sfs_error *err)
+{
+    const inode *node = inode_of(table, id);
+    sfs_node *found = sfs_tree_find(table->tree, node->path, err);
+    if (found && sfs_hash_equal(key_of(sfs_node_about(found)), node->key))
+        return found;
+    if (found || err->code != ENOMEM)
+        sfs_error_set(err, ESTALE, "%s has changed", node->path);
+    sfs_node_release(found);
+    return NULL;
+}
+
+typedef SFS_ARRAY(inode *) inode_list;
+
+static void collect(const void *place, VISIT visit, void *list)
+{
+    if (visit != postorder && visit != leaf)
+        return;
+    inode_list *known = list;
+    inode *node = *(inode *const *)place;
+    node->references++;
+    known->items[known->count++] = node;
+}
+
+static void refresh(sfs_inodes *table, inode *node, struct fuse_session *session)
+{
+    sfs_error err;
+    sfs_node *found = sfs_inodes_node(table, id_of(table, node), &err);
+    if (!found && node->parent) {
+        const char *slash = strrchr(node->path, '/'), *name = slash ? slash + 1 : node->path;
+        fuse_lowlevel_notify_inval_entry(session, id_of(table, node->parent), name, strlen(name));
+    } else if (found && node->type == SFS_FOLDER &&
+               update(table, node, sfs_node_about(found)->identity, 0)) {
+        fuse_lowlevel_notify_inval_inode(session, id_of(table, node), -1, 0);
+    }
+    sfs_node_release(found);
+}
+
+bool sfs_inodes_refresh(sfs_inodes *table, struct fuse_session *session, sfs_error *err)
+{
+    inode_list known = {0};
+    pthread_mutex_lock(&table->lock);
+    /* A new whole second, since rsync compares no finer. */
+    table->epoch = fmax(wall_clock(), floor(table->epoch) + 1);
+    bool ok = sfs_reserve(&known, table->count, err);
+    if (ok)
+        twalk_r(table->by_key, collect, &known);
+    pthread_mutex_unlock(&table->lock);
+    for (size_t i = 0; i < known.count; i++) {
+        refresh(table, known.items[i], session);
+        sfs_inodes_forget(table, id_of(table, known.items[i]), 1);
+    }
+    free(known.items);
+    return ok;
+}
