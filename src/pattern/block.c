@@ -9,7 +9,7 @@
 /* Arcs shorter than this, in their parameter, are rounding. */
 #define LEAST_ARC 4e-15
 
-#define PADDING 16 /* circles that the kernel reads past the last */
+#define PADDING 17 /* circles that the kernel reads past the last */
 
 static bool find_pairs(sfs_block *block, sfs_error *err)
 {

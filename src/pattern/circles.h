@@ -7,7 +7,7 @@
 
 #define SFS_CIRCLE_BATCH 128
 
-/* Circles by the least x that they reach, `left`. 16 more follow, infinitely far to the right. */
+/* Circles by the least x that they reach, `left`. 17 more follow, infinitely far to the right. */
 typedef struct sfs_circle_columns {
     const double *x, *y, *radius, *left;
     size_t count;
