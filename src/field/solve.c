@@ -102,7 +102,8 @@ static bool find_in(search *s, sfs_box box)
     return false;
 }
 
-/* Puts each point on its root, if it has one: edges bar Newton's path, so it is sought by survey. */
+/* Puts each point on its root, if it has one: edges bar Newton's path, so it is sought by survey.
+ */
 static void seek(const problem *p, sfs_batch *batch)
 {
     search s;
@@ -168,6 +169,14 @@ static void solve_in_own_patches(problem *p, sfs_batch *batch)
         field->ops->eval(field, p->t, NULL, batch);
 }
 
+static void solve_in_patches(problem *p, const sfs_run *runs, sfs_batch *batch)
+{
+    iterate(p, p->t, runs, batch, SFS_DAMPED, FEW_TRIALS);
+    for (size_t i = 0; i < batch->count; i++)
+        if (!is_root(p, i))
+            batch->x[i] = batch->y[i] = NAN;
+}
+
 void sfs_field_solve(const sfs_field *field, double t, const sfs_run *runs, sfs_batch *batch)
 {
     problem p;
@@ -180,8 +189,17 @@ void sfs_field_solve(const sfs_field *field, double t, const sfs_run *runs, sfs_
             batch->x[i] = p.newton.goal_x[i];
             batch->y[i] = p.newton.goal_y[i];
         }
-    iterate(&p, t, runs, batch, SFS_DAMPED, FEW_TRIALS);
-    for (size_t i = 0; i < batch->count; i++)
-        if (!is_root(&p, i))
-            batch->x[i] = batch->y[i] = NAN;
+    solve_in_patches(&p, runs, batch);
+}
+
+void sfs_field_solve_from(const sfs_field *field, double t, const sfs_run *runs,
+                          const sfs_vec2 *starts, sfs_batch *batch)
+{
+    problem p;
+    set_goals(&p, field, t, batch);
+    for (size_t i = 0; i < batch->count; i++) {
+        batch->x[i] = starts[i].x;
+        batch->y[i] = starts[i].y;
+    }
+    solve_in_patches(&p, runs, batch);
 }

@@ -10,6 +10,10 @@
  * that lies next to the true one. */
 void sfs_field_solve(const sfs_field *field, double t, const sfs_run *runs, sfs_batch *batch);
 
+/* The same by Newton's method alone, in the given patches and from the given points. */
+void sfs_field_solve_from(const sfs_field *field, double t, const sfs_run *runs,
+                          const sfs_vec2 *starts, sfs_batch *batch);
+
 /* Newton's iteration on a batch, whose x and y are the points on trial. */
 typedef struct sfs_newton {
     _Alignas(64) double goal_x[SFS_BATCH];
