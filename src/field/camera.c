@@ -48,7 +48,7 @@ static bool add_projection(const sfs_rig *rig, int camera, sfs_field **steps, si
 static bool add_lens(const sfs_rig *rig, sfs_field **steps, size_t *count, sfs_error *err)
 {
     sfs_lens lens = rig->lens;
-    if (!lens.k1 && !lens.k2 && !lens.k3 && !lens.p1 && !lens.p2)
+    if (!sfs_lens_distorts(&lens))
         return true;
     sfs_symbol symbols[] = {
         {"f", .value = rig->focal_length}, {"k1", .value = lens.k1},

@@ -13,6 +13,11 @@ typedef struct sfs_lens {
     double k1, k2, p1, p2, k3;
 } sfs_lens;
 
+static inline bool sfs_lens_distorts(const sfs_lens *lens)
+{
+    return lens->k1 != 0 || lens->k2 != 0 || lens->p1 != 0 || lens->p2 != 0 || lens->k3 != 0;
+}
+
 typedef struct sfs_rig {
     int width, height;   /* the principal point is the image's centre */
     double focal_length; /* px */
