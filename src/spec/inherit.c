@@ -177,7 +177,7 @@ static bool holds(const char *term, const sfs_params *params)
     name[length] = '\0';
     const sfs_value *value = sfs_params_find(params, name);
     if (term[length] != '=')
-        return negated != (value != NULL);
+        return negated != (value && (value->key->type != SFS_KEY_REAL || value->number.x != 0));
     if (!value)
         return false;
     const char *flag = value->number.x != 0 ? "yes" : "no";

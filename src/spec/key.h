@@ -49,8 +49,8 @@ typedef struct sfs_key {
     unsigned flags;
 
     /* "noise=signal|poisson": it has an effect only then; "disks" or "!disks": only if that key
-     * has a value, or has none. Several are joined by "&". Each names an earlier key. A key with
-     * no effect has no value. */
+     * has a value (a real one other than 0), or has none. Several are joined by "&". Each names an
+     * earlier key. A key with no effect has no value. */
     const char *when;
 
     const char *replaces; /* "density|count": giving it drops these, where they are inherited */

@@ -42,6 +42,24 @@ static sfs_vec2 same_sigma(const sfs_params *params, int width, int height)
     return (sfs_vec2){sfs_real(params, "sigma"), 0};
 }
 
+static sfs_vec2 twice_longer_side(const sfs_params *params, int width, int height)
+{
+    (void)width, (void)height;
+    sfs_vec2 size = sfs_point(params, "size");
+    return (sfs_vec2){2 * sfs_max(size.x, size.y), 0};
+}
+
+static sfs_vec2 same_focal_length(const sfs_params *params, int width, int height)
+{
+    (void)width, (void)height;
+    return (sfs_vec2){sfs_real(params, "focal_length"), 0};
+}
+
+/* clang-format off */
+#define LENS(name, text) {name, SFS_KEY_REAL, "0", -1000, 1000, text, .flags = SFS_INDIRECT}
+#define HOMOGRAPHY(name, fallback, text) \
+    {name, SFS_KEY_REAL, fallback, .meaning = (text), .flags = SFS_INDIRECT, .when = "!stereo_angle"}
+/* clang-format on */
 #define RANDOM "!disks"
 #define BLURRED "psf=gaussian|defocus"
 #define COUNTED "noise=signal|poisson"
@@ -53,8 +71,8 @@ const sfs_key sfs_set_keys[] = {
     {"seed", SFS_KEY_SEED, "1", .meaning = "of the pattern", .flags = SFS_INDIRECT},
     {"disks", SFS_KEY_FILE, .meaning = "a CSV file x,y,radius in place of the random pattern",
      .flags = SFS_INDIRECT},
-    {"radius", SFS_KEY_REAL, "1", 0, SFS_MAX_RADIUS, "mean radius of the grains, px",
-     .flags = POSITIVE, .when = RANDOM},
+    {"radius", SFS_KEY_REAL, "1", SFS_MIN_RADIUS, SFS_MAX_RADIUS, "mean radius of the grains, px",
+     .flags = SFS_INDIRECT, .when = RANDOM},
     {"distribution", SFS_KEY_CHOICE, "exponential",
      .meaning = "law of the radii; uniform runs from 0 to twice the mean",
      .choices = "exponential|uniform|poisson|lognormal|constant", .flags = SFS_INDIRECT,
@@ -126,6 +144,31 @@ const sfs_key sfs_set_keys[] = {
      .meaning = "grey levels are multiplied by 1 + gain_drift t"},
     {"offset_drift", SFS_KEY_REAL, "0", -65536, 65536,
      .meaning = "offset_drift t grey levels are added"},
+
+    {"stereo_angle", SFS_KEY_REAL, "0", 0, 180,
+     "degrees between the axes of two cameras; 0 is a single one",
+     .flags = SFS_INDIRECT | SFS_BELOW_HIGH},
+    {"focal_length", SFS_KEY_REAL, "2*max(width,height)", 1, 1e9,
+     "px; it scales the lens's distortion and a stereo pair's perspective", .flags = SFS_INDIRECT,
+     .derive = twice_longer_side},
+    {"distance", SFS_KEY_REAL, "focal_length", 1, 1e9,
+     "from each camera to the specimen's centre, in the specimen's px", .flags = SFS_INDIRECT,
+     .when = "stereo_angle", .derive = same_focal_length},
+    LENS("k1", "radial distortion of the lens (Brown-Conrady, as in OpenCV): the term in r^2"),
+    LENS("k2", "the term in r^4"),
+    LENS("k3", "the term in r^6"),
+    LENS("p1", "the first term of tangential distortion"),
+    LENS("p2", "the second"),
+    HOMOGRAPHY("h11", "1",
+               "homography from the specimen to the image, as for OpenCV's warpPerspective, with "
+               "h33 = 1: row 1, column 1"),
+    HOMOGRAPHY("h12", "0", "row 1, column 2"),
+    HOMOGRAPHY("h13", "0", "row 1, column 3"),
+    HOMOGRAPHY("h21", "0", "row 2, column 1"),
+    HOMOGRAPHY("h22", "1", "row 2, column 2"),
+    HOMOGRAPHY("h23", "0", "row 2, column 3"),
+    HOMOGRAPHY("h31", "0", "row 3, column 1"),
+    HOMOGRAPHY("h32", "0", "row 3, column 2"),
 
     {"bits", SFS_KEY_INTEGER, "8", 1, 16, .meaning = "depth of the grey scale"},
     {"align", SFS_KEY_CHOICE, "high",

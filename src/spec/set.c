@@ -2,6 +2,35 @@
 
 #include <stdlib.h>
 
+static bool make_cameras(sfs_set_body *set, sfs_error *err)
+{
+    static const char *const entries[] = {"h11", "h12", "h13", "h21", "h22", "h23", "h31", "h32"};
+    const sfs_params *params = &set->params;
+    sfs_rig *rig = &set->head.rig;
+    *rig = (sfs_rig){
+        .width = set->head.width,
+        .height = set->head.height,
+        .focal_length = sfs_real(params, "focal_length"),
+        .lens = {.k1 = sfs_real(params, "k1"),
+                 .k2 = sfs_real(params, "k2"),
+                 .k3 = sfs_real(params, "k3"),
+                 .p1 = sfs_real(params, "p1"),
+                 .p2 = sfs_real(params, "p2")},
+        .stereo_angle = sfs_real(params, "stereo_angle"),
+        .distance = sfs_real(params, "distance"),
+    };
+    for (size_t i = 0; i < SFS_COUNT(entries); i++)
+        rig->homography[i] = sfs_real(params, entries[i]);
+
+    set->head.cameras = rig->stereo_angle != 0 ? 2 : 1;
+    for (int i = 0; i < set->head.cameras; i++)
+        if (!sfs_rig_camera(rig, i, &set->cameras[i], err))
+            return false;
+    if (set->cameras[0])
+        set->camera_key = sfs_hash_of(rig, sizeof *rig); /* it has no padding */
+    return true;
+}
+
 static bool build(sfs_set_body *set, const char *name, sfs_error *err)
 {
     sfs_set *head = &set->head;
@@ -15,11 +44,10 @@ static bool build(sfs_set_body *set, const char *name, sfs_error *err)
     head->width = (int)sfs_point(params, "size").x;
     head->height = (int)sfs_point(params, "size").y;
     head->bits = sfs_integer(params, "bits");
-    head->cameras = 1;
     head->warning = params->warning;
     head->key = sfs_params_hash((sfs_hash){0}, params, 0);
     head->text_key = head->has_inputs ? sfs_params_text_hash(head->key, params) : head->key;
-    return sfs_set_make_pattern(set, err) && sfs_set_make_scene(set, err);
+    return make_cameras(set, err) && sfs_set_make_pattern(set, err) && sfs_set_make_scene(set, err);
 }
 
 const sfs_set *sfs_set_resolve(sfs_config *config, const char *name, sfs_error *err)

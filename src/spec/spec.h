@@ -3,6 +3,7 @@
  * made from. Resolving takes microseconds once the input files are read, and never renders. */
 #pragma once
 
+#include "field/camera.h"
 #include "render/scene.h"
 #include "spec/config.h"
 #include "spec/key.h"
@@ -21,6 +22,7 @@ typedef struct sfs_set {
     int width, height;
     int bits;
     int cameras; /* 1, or 2 for stereo */
+    sfs_rig rig;
     const sfs_pattern *pattern;
     const char *warning; /* names a key of the directory's name that has no effect; or NULL */
 } sfs_set;
