@@ -1,1 +1,0 @@
-LIBS += $(shell pkg-config --silence-errors --libs libdeflate)
