@@ -70,12 +70,17 @@ static bool merge_options(const sfs_call *call, const own_options *own, sfs_call
     return ok;
 }
 
+static bool find_config(char **path, sfs_error *err)
+{
+    return sfs_cli_config_path(&(sfs_call){.command = &sfs_mount_command}, path, err);
+}
+
 static bool mount(const sfs_call *call, struct fuse_args *options, sfs_error *err)
 {
     char *config = NULL;
     char *cache = sfs_cli_config_path(call, &config, err) ? sfs_cli_cache_path(call, err) : NULL;
     char *mountpoint = cache ? sfs_mountpoint_prepare(call->args[0], err) : NULL;
-    sfs_mount_plan plan = {mountpoint, config, cache, call->threads, options};
+    sfs_mount_plan plan = {mountpoint, config, find_config, cache, call->threads, options};
     bool ok = mountpoint && (sfs_call_option(call, "foreground") || sfs_service_detach(err)) &&
               sfs_daemon_run(&plan, err);
     free(mountpoint);

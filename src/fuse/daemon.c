@@ -9,6 +9,7 @@
 #include <malloc.h>
 #include <math.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -64,11 +65,11 @@ static bool is_outside(const sfs_mount_plan *plan, const char *what, const char 
                     plan->mountpoint);
 }
 
-static sfs_config *load_config(const sfs_mount_plan *plan, sfs_error *err)
+static sfs_config *load_config(const sfs_mount_plan *plan, const char *path, sfs_error *err)
 {
-    if (!is_outside(plan, "configuration", plan->config, err))
+    if (!is_outside(plan, "configuration", path, err))
         return NULL;
-    sfs_config *config = sfs_config_load(plan->config, err);
+    sfs_config *config = sfs_config_load(path, err);
     const char *text;
     for (size_t i = 0; config && (text = sfs_config_warning(config, i)); i++)
         sfs_service_say(text);
@@ -139,11 +140,21 @@ static bool attach(server *self, sfs_error *err)
     return true;
 }
 
+static sfs_config *load_again(const sfs_mount_plan *plan, sfs_error *err)
+{
+    if (plan->config)
+        return load_config(plan, plan->config, err);
+    char *found = NULL;
+    sfs_config *config = plan->find_config(&found, err) ? load_config(plan, found, err) : NULL;
+    free(found);
+    return config;
+}
+
 static void reload(server *self)
 {
     sfs_filesystem *parts = &self->filesystem;
     sfs_error err;
-    sfs_config *config = load_config(self->plan, &err);
+    sfs_config *config = load_again(self->plan, &err);
     if (!config) {
         report(self, "reload", &err, "the old configuration stays");
         return;
@@ -192,7 +203,7 @@ bool sfs_daemon_run(const sfs_mount_plan *plan, sfs_error *err)
     block_signals(&awaited);
     prepare_process();
     sfs_config *config =
-        is_outside(plan, "cache", plan->cache, err) ? load_config(plan, err) : NULL;
+        is_outside(plan, "cache", plan->cache, err) ? load_config(plan, plan->config, err) : NULL;
     server self = {.plan = plan};
     bool ok = config && assemble(&self, config, err) && attach(&self, err);
     sfs_config_release(config);

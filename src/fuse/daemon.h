@@ -8,7 +8,8 @@
 /* All paths are absolute. */
 typedef struct sfs_mount_plan {
     const char *mountpoint; /* from sfs_mountpoint_prepare */
-    const char *config;     /* or NULL */
+    const char *config;     /* or NULL; each reload then asks `find_config` */
+    bool (*find_config)(char **path, sfs_error *err); /* gives a path to free, or NULL */
     const char *cache;
     int threads;               /* 0 is one for each processor */
     struct fuse_args *options; /* for libfuse, which changes them */
