@@ -31,7 +31,7 @@ static const char introduction[] =
     "        strain_0001.*         Green-Lagrange Exx, Eyy, Exy (.npy .csv .mat)\n"
     "        mask.png              255 where the reference shows the specimen\n"
     "\n"
-    "A stereo set has calibration/ beside params.ini, and png/ to truth/ once in cam0/ and once\n"
+    "A stereo set has calibration_* beside params.ini, and png/ to truth/ once in cam0/ and once\n"
     "in cam1/. Its truth/ adds displacement3d_*, position_* and disparity_*.\n"
     "\n"
     "NAMES\n"
