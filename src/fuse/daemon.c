@@ -71,6 +71,11 @@ static sfs_config *load_config(const sfs_mount_plan *plan, const char *path, sfs
         return NULL;
     sfs_config *config = sfs_config_load(path, err);
     const char *text;
+    for (size_t i = 0; config && (text = sfs_config_input(config, i)); i++)
+        if (!is_outside(plan, "input file", text, err)) {
+            sfs_config_release(config);
+            return NULL;
+        }
     for (size_t i = 0; config && (text = sfs_config_warning(config, i)); i++)
         sfs_service_say(text);
     return config;

@@ -116,7 +116,7 @@ static inode *intern(sfs_inodes *table, inode *parent, const sfs_node_info *abou
                     .references = 1,
                     .identity = about->identity,
                     .size = about->size,
-                    .mtime = table->epoch};
+                    .mtime = fmax(table->epoch, about->modified)};
     memcpy(node->path, about->path, length);
     if (!tsearch(node, &table->by_key, by_key)) {
         free(node);
@@ -253,7 +253,7 @@ bool sfs_inodes_look_up(sfs_inodes *table, fuse_ino_t folder, const char *name,
         if (!found)
             return false;
         /* An input file may be edited at any time, so the kernel must ask each time. */
-        entry->entry_timeout = 1;
+        entry->entry_timeout = sfs_node_about(found)->modified > 0 ? 0 : LASTING;
         pthread_mutex_lock(&table->lock);
         current = epoch == table->epoch;
         node = current ? intern(table, parent, sfs_node_about(found)) : NULL;
