@@ -41,7 +41,7 @@ PROGRAM := $(BUILD)/specklefs
 all: $(PROGRAM)
 
 $(PROGRAM): $(FRONT_OBJECTS) $(CORE)
-	$(CC) $(ALL_LDFLAGS) -o $@ $^ $(LIBS)
+	@echo '  LD $@'; $(if $(V),set -x;) $(CC) $(ALL_LDFLAGS) -o $@ $^ $(LIBS)
 
 $(CORE): $(LIB_OBJECTS)
 	@rm -f $@

@@ -49,7 +49,9 @@ static bool finish(const sfs_scope *scope, sfs_error *err)
 {
     double excess = sfs_canvas_finish(scope->canvas, sfs_background(scope->specimen));
     double gap = fabs(scope->canvas->grid.drift);
-    if (gap <= 1e-6 * sfs_max(scope->view->sigma_x, 1) && excess <= SFS_EXACT_BOUND)
+    const sfs_view *view = scope->view;
+    double doubled = scope->specimen->map->doubled / (M_PI * view->sigma_x * view->sigma_y);
+    if (gap <= 1e-6 * sfs_max(view->sigma_x, 1) && excess <= SFS_EXACT_BOUND + doubled)
         return true;
     sfs_box w = scope->window;
     return sfs_fail(err, EINVAL,

@@ -28,14 +28,16 @@ sfs_terrain sfs_terrain_of(const sfs_scope *scope, sfs_box box)
     sfs_survey survey;
     map->ops->survey(map, view->t, box, &survey);
     if (survey.empty)
-        return (sfs_terrain){.unseen = true, .grade = {INFINITY, INFINITY}};
+        return (sfs_terrain){.empty = true, .unseen = true, .grade = {INFINITY, INFINITY}};
+    bool unseen = !sfs_box_meets(survey.image, scope->window);
     if (!survey.defined)
-        return (sfs_terrain){.seams = map->slots > 0,
+        return (sfs_terrain){.unseen = unseen,
+                             .seams = map->slots > 0,
                              .edges = map->ops->edges != NULL,
                              .rough = true,
                              .grade = {INFINITY, INFINITY}};
     double stretch = stretch_of(&survey, view->sigma_x, view->sigma_y);
-    return (sfs_terrain){.unseen = !sfs_box_meets(survey.image, scope->window),
+    return (sfs_terrain){.unseen = unseen,
                          .defined = true,
                          .seams = survey.seams,
                          .edges = survey.edges,

@@ -4,6 +4,7 @@
 #include "render/exact/engine.h"
 
 typedef struct sfs_terrain {
+    bool empty;   /* there is no material */
     bool unseen;  /* no material there reaches the tile's window */
     bool defined; /* the map is known to be finite, and `image` holds what it gives */
     bool seams, edges;

@@ -127,7 +127,7 @@ static bool refine(walker *w, const sfs_curve *curve)
         return unresolved(w, curve);
     double speed = sfs_top_speed(curve);
     sfs_terrain here = sfs_terrain_of(scope, sfs_box_grow(sfs_curve_box(curve), TINY));
-    if (here.unseen && !here.defined)
+    if (here.empty)
         return true;
     if (here.grade.bandwidth * speed <= SFS_MAX_PHASE &&
         here.grade.nodes_per_px * speed <= 8 * SFS_MAX_NODES)
