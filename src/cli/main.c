@@ -8,11 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#pragma weak sfs_mount_command
-#pragma weak sfs_export_command
 #pragma weak sfs_score_command
 #pragma weak sfs_fit_command
-#pragma weak sfs_cache_command
 
 static const sfs_command *const commands[] = {
     &sfs_mount_command, &sfs_ls_command,    &sfs_cat_command,

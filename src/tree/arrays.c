@@ -22,6 +22,12 @@ static bool render(const sfs_node *file, sfs_output output, void *array, sfs_job
     return sfs_frame_render(file->tree->engine, &scene, output, array, stride, job, err);
 }
 
+static size_t render_scratch(const sfs_node *file)
+{
+    sfs_scene scene = sfs_node_scene(file, file->info.frame);
+    return sfs_frame_memory(&scene);
+}
+
 static sfs_raster levels_raster(const sfs_set *set, int variant)
 {
     (void)variant;
@@ -38,7 +44,7 @@ static bool fill_levels(const sfs_node *file, void *array, sfs_job *job, sfs_err
     return render(file, SFS_LEVELS, array, job, err);
 }
 
-const sfs_maker sfs_levels_maker = {levels_raster, levels_key, fill_levels,
+const sfs_maker sfs_levels_maker = {levels_raster, levels_key, fill_levels, render_scratch,
                                     .shared = SFS_IN(SFS_PNG) | SFS_IN(SFS_TIF) | SFS_IN(SFS_BMP)};
 
 static sfs_raster grey_raster(const sfs_set *set, int variant)
@@ -57,7 +63,7 @@ static bool fill_grey(const sfs_node *file, void *array, sfs_job *job, sfs_error
     return render(file, SFS_GREY, array, job, err);
 }
 
-const sfs_maker sfs_grey_maker = {grey_raster, grey_key, .fill = fill_grey};
+const sfs_maker sfs_grey_maker = {grey_raster, grey_key, fill_grey, .scratch = render_scratch};
 
 /* The columns of a .csv and the variables of a .mat. Those of a position differ from the pixel's
  * own x and y in more than case, which some readers ignore. */

@@ -8,14 +8,29 @@ enum {
     FLOWS = TABLES | SFS_IN(SFS_FLO),
 };
 
-static const char *too_deep_for_bmp(const sfs_set *set)
+static const char *too_deep_for_bmp(const sfs_set *set, int variant)
 {
+    (void)variant;
     return set->bits > 8 ? "BMP holds up to 8 bits; use png or tif" : NULL;
 }
 
-static const char *not_stereo(const sfs_set *set)
+static const char *not_stereo(const sfs_set *set, int variant)
 {
+    (void)variant;
     return set->cameras == 1 ? "only a set with a stereo_angle has it" : NULL;
+}
+
+static const char *no_calibration(const sfs_set *set, int format)
+{
+    const char *reason = not_stereo(set, 0);
+    return reason ? reason : sfs_calibration_obstacle(&set->rig, (sfs_calibration)format);
+}
+
+static char *calibration_text(const sfs_node *file, sfs_error *err)
+{
+    sfs_buffer text = {0};
+    sfs_calibration_write(&file->set->rig, (sfs_calibration)file->row->variant, &text);
+    return sfs_buffer_take(&text, NULL, err);
 }
 
 static char *params_text(const sfs_node *file, sfs_error *err)
@@ -57,6 +72,7 @@ static const sfs_row truth[] = {
 /* A camera's own folder holds the rows from CAMERA_ROWS on. */
 static const sfs_row deformation[] = {
     {"manifest.json", .author = sfs_manifest_text},
+    {"preview", .maker = &sfs_preview_maker, .formats = SFS_IN(SFS_PNG)},
     {"png", .rows = png},
     {"tif", .rows = tif},
     {"bmp", .rows = bmp, .absent = too_deep_for_bmp},
@@ -66,18 +82,27 @@ static const sfs_row deformation[] = {
 };
 
 enum {
-    CAMERA_ROWS = 1
+    CAMERA_ROWS = 2
 };
 
 static const sfs_row stereo[] = {
     {"manifest.json", .author = sfs_manifest_text},
+    {"preview", .maker = &sfs_preview_maker, .formats = SFS_IN(SFS_PNG)},
     {"cam0", .rows = &deformation[CAMERA_ROWS], .variant = 0},
     {"cam1", .rows = &deformation[CAMERA_ROWS], .variant = 1},
     {0},
 };
 
+#define CALIBRATION(format)                                                                        \
+    .author = calibration_text, .variant = SFS_CALIBRATION_##format, .absent = no_calibration
+
+/* Files only: every folder in a set is a deformation. */
 static const sfs_row set[] = {
     {"params.ini", .author = params_text},
+    {"calibration_opencv.yml", CALIBRATION(OPENCV)},
+    {"calibration_opencorr.csv", CALIBRATION(OPENCORR)},
+    {"calibration_dice.xml", CALIBRATION(DICE)},
+    {"calibration_dice.txt", CALIBRATION(DICE_TEXT)},
     {0},
 };
 

@@ -152,7 +152,7 @@ static bool matches(const sfs_row *row, const char *name, sfs_node *node)
 static bool exists(const sfs_node *node, sfs_error *err)
 {
     const sfs_row *row = node->row;
-    const char *reason = row->absent ? row->absent(node->set) : NULL;
+    const char *reason = row->absent ? row->absent(node->set, row->variant) : NULL;
     if (reason)
         return sfs_fail(err, ENOENT, "%s: no such name: %s", node->path, reason);
     if (row->numbering &&
@@ -227,7 +227,7 @@ static bool list_series(listing *l, const sfs_row *row, const char *extension)
 static bool list_row(listing *l, const sfs_row *row)
 {
     const sfs_set *set = l->folder->set;
-    if (row->absent && row->absent(set))
+    if (row->absent && row->absent(set, row->variant))
         return true;
     if (!row->formats)
         return list_series(l, row, NULL);

@@ -28,8 +28,10 @@ typedef struct sfs_maker {
 
     bool (*fill)(const sfs_node *file, void *array, sfs_job *job, sfs_error *err);
 
+    /* Bytes that `fill` holds besides the array. NULL if that is no more than a few million. */
+    size_t (*scratch)(const sfs_node *file);
+
     unsigned shared; /* bits of the formats that are converted into each other, not rendered anew */
-    size_t scratch;  /* bytes that `fill` holds besides the array, if more than a few million */
 } sfs_maker;
 
 extern const sfs_maker sfs_levels_maker, sfs_grey_maker, sfs_truth_maker, sfs_mask_maker,
@@ -59,7 +61,9 @@ typedef struct sfs_row {
     sfs_numbering numbering;
     int variant; /* for the author or the maker; of a folder, the camera that it adds */
     bool live;
-    const char *(*absent)(const sfs_set *set); /* says why this set has no such entry, or NULL */
+
+    /* Says why this set has no such entry, or returns NULL. Optional. */
+    const char *(*absent)(const sfs_set *set, int variant);
 } sfs_row;
 
 /* The tables of layout.c. The folder of a set, or of a deformation, is named by its parameters. */

@@ -39,7 +39,7 @@ void sfs_node_measure(sfs_node *file)
     file->source = sfs_hash_more(sfs_hash_of(parts, sizeof parts), row->name, strlen(row->name));
     file->info.identity = identity_in(file, file->format);
     file->info.size = sfs_row_size(row, file->set, file->format);
-    file->info.memory = file->info.size + row->maker->scratch +
+    file->info.memory = file->info.size + (row->maker->scratch ? row->maker->scratch(file) : 0) +
                         (needs_own_array(file) ? sfs_raster_bytes(&raster) : 0);
 }
 
