@@ -34,6 +34,9 @@ struct sfs_pattern {
     size_t given_count;
 };
 
+/* Refuses a parameter that is out of its range. */
+bool sfs_check_ranges(const sfs_pattern_params *p, sfs_error *err);
+
 /* Sets the bands from the parameters and the law. */
 void sfs_plan_bands(sfs_pattern *pattern);
 

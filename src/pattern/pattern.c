@@ -8,7 +8,7 @@ static bool check_range(const char *name, double value, double low, double high,
            sfs_fail(err, EINVAL, "%s is %g; it must be from %g to %g", name, value, low, high);
 }
 
-static bool check_ranges(const sfs_pattern_params *p, sfs_error *err)
+bool sfs_check_ranges(const sfs_pattern_params *p, sfs_error *err)
 {
     return check_range("radius", p->radius, SFS_MIN_RADIUS, SFS_MAX_RADIUS, err) &&
            (p->law != SFS_LOGNORMAL ||
@@ -63,7 +63,7 @@ static sfs_hash random_key(const sfs_pattern *pattern)
 
 sfs_pattern *sfs_pattern_random(const sfs_pattern_params *params, sfs_error *err)
 {
-    if (!check_ranges(params, err) || !check_crowding(params, err))
+    if (!sfs_check_ranges(params, err) || !check_crowding(params, err))
         return NULL;
     sfs_pattern *pattern = sfs_alloc(1, sizeof *pattern, err);
     if (!pattern)

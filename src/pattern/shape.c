@@ -40,6 +40,28 @@ sfs_form sfs_form_of(const sfs_pattern_params *params)
     return (sfs_form){.shape = SFS_DISK, .sides = 1, .core = 1, .reach = 1};
 }
 
+/* The midpoint rule along a quarter of an ellipse, or half a side of a polygon. */
+sfs_rim sfs_rim_of(const sfs_form *form)
+{
+    if (form->shape == SFS_DISK)
+        return (sfs_rim){1, {1}, {2 * M_PI}, {2 * M_PI}};
+    sfs_rim rim = {.count = SFS_RIM_POINTS};
+    double half_side = sqrt(form->reach * form->reach - form->core * form->core);
+    for (int k = 0; k < SFS_RIM_POINTS; k++) {
+        double t = (k + 0.5) / SFS_RIM_POINTS;
+        sfs_vec2 point = {form->core, half_side * t}, way = {0, half_side * 2 * form->sides};
+        if (form->shape == SFS_ELLIPSE) {
+            sfs_vec2 unit = sfs_fixed_direction(t * M_PI_2);
+            point = (sfs_vec2){form->reach * unit.x, form->core * unit.y};
+            way = sfs_scale((sfs_vec2){-form->reach * unit.y, form->core * unit.x}, 2 * M_PI);
+        }
+        rim.distance[k] = sfs_length(point);
+        rim.angle[k] = sfs_cross(point, way) / sfs_dot(point, point) / SFS_RIM_POINTS;
+        rim.length[k] = sfs_length(way) / SFS_RIM_POINTS;
+    }
+    return rim;
+}
+
 sfs_figure sfs_figure_of(const sfs_form *form, const sfs_grain *grain)
 {
     sfs_vec2 axis = sfs_scale((sfs_vec2){cos(grain->angle), sin(grain->angle)}, grain->radius);

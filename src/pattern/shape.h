@@ -19,6 +19,17 @@ sfs_form sfs_form_of(const sfs_pattern_params *params);
 /* The unit vector at an angle from -2 pi to 2 pi. Frozen. */
 sfs_vec2 sfs_fixed_direction(double angle);
 
+#define SFS_RIM_POINTS 64
+
+/* A form's outline for quadrature: each point has its distance from the centre, and stands for an
+ * angle seen from the centre and a length. These sum to 2 pi and to the perimeter. Frozen. */
+typedef struct sfs_rim {
+    int count;
+    double distance[SFS_RIM_POINTS], angle[SFS_RIM_POINTS], length[SFS_RIM_POINTS];
+} sfs_rim;
+
+sfs_rim sfs_rim_of(const sfs_form *form);
+
 /* A form in its place. It borrows the form. */
 typedef struct sfs_figure {
     const sfs_form *form;
