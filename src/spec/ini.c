@@ -111,6 +111,14 @@ static bool starts_with_key(const reader *r)
     return p > r->start && p < r->end && (*p == ':' || (*p == '=' && p[1] != '='));
 }
 
+/* Anything above the first heading, but for `word = value`. */
+static bool is_title(const reader *r)
+{
+    const char *past_word = r->start + strcspn(r->start, " \t=\n");
+    const char *next = past_word + strspn(past_word, " \t");
+    return !r->ini->count && *r->start != '[' && (past_word == r->start || *next != '=');
+}
+
 static sfs_entries *open_entries(const reader *r)
 {
     return r->ini->count ? &r->ini->items[r->ini->count - 1].entries : NULL;
@@ -229,9 +237,8 @@ static char *feed_line(char *out, int room, void *context)
         return NULL;
     read_line(r);
     size_t length = (size_t)(r->end - r->start);
-    bool title = !r->ini->count && *r->start != '[' && !memchr(r->start, '=', length);
     out[0] = '\0';
-    if (!length || title)
+    if (!length || is_title(r))
         return out;
     if (continues_value(r)) {
         continue_value(r);
