@@ -183,8 +183,8 @@ static void draw_map(const sfs_canvas *canvas, const survey *s, int component)
         sfs_canvas_fill(canvas, p.x + i % p.width, p.y + i / p.width, 1, 1,
                         pixel_colour(s, i, component, limit));
     int left = column_left(component);
-    sfs_canvas_print(canvas, left, MAPS_TOP - TITLE, 0, INK, "%c (px)", "uv"[component]);
-    draw_scale(canvas, left, MAPS_TOP + PANEL + GAP, limit);
+    sfs_canvas_print(canvas, left, p.y - TITLE, 0, INK, "%c (px)", "uv"[component]);
+    draw_scale(canvas, left, p.y + p.height + GAP, limit);
 }
 
 static bool draw_preview(const sfs_node *file, void *array, sfs_job *job, sfs_error *err)
