@@ -112,6 +112,21 @@ bool sfs_workspace_open(sfs_workspace *space, const sfs_call *call, sfs_error *e
     return ok;
 }
 
+/* What a mount would put in errors.log: names left out of a listing, or a cache that fails. */
+static void pass_on_log(sfs_tree *tree)
+{
+    sfs_error ignored;
+    sfs_node *file = sfs_tree_find(tree, "errors.log", &ignored);
+    sfs_content *log = file ? sfs_node_peek(file) : NULL;
+    const char *line = log ? sfs_content_bytes(log) : "";
+    for (const char *end; (end = strchr(line, '\n')); line = end + 1) {
+        const char *text = strchr(line, ' ') + 1; /* after the time */
+        sfs_cli_say("warning: %.*s", (int)(end - text), text);
+    }
+    sfs_content_release(log);
+    sfs_node_release(file);
+}
+
 int sfs_cli_work(const sfs_call *call,
                  bool (*work)(const sfs_call *call, sfs_workspace *space, sfs_error *err))
 {
@@ -120,6 +135,8 @@ int sfs_cli_work(const sfs_call *call,
     if (!sfs_workspace_open(&space, call, &err))
         return sfs_cli_fail(&err);
     bool ok = work(call, &space, &err);
+    if (ok)
+        pass_on_log(space.tree);
     sfs_workspace_close(&space);
     return ok ? SFS_EXIT_OK : sfs_cli_fail(&err);
 }

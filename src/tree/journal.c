@@ -97,17 +97,20 @@ void sfs_journal_yield(sfs_journal *journal, sfs_claim *claim)
     pthread_mutex_unlock(&journal->lock);
 }
 
+static const char *without_place(const char *text, const char *place)
+{
+    size_t length = strlen(place);
+    bool named = strncmp(text, place, length) == 0 && strncmp(text + length, ": ", 2) == 0;
+    return named ? text + length + 2 : text;
+}
+
 /* "PATH: CAUSE" on one line, or NULL. */
 static char *describe(const char *path, const sfs_error *err)
 {
-    size_t length = strlen(path);
-    bool named = strncmp(err->text, path, length) == 0 && err->text[length] == ':';
     sfs_buffer text = {0};
-    if (length && !named) {
-        sfs_escape_line(&text, path);
-        sfs_buffer_puts(&text, ": ");
-    }
-    sfs_escape_line(&text, err->text);
+    sfs_escape_line(&text, path);
+    sfs_buffer_puts(&text, *path ? ": " : "");
+    sfs_escape_line(&text, without_place(without_place(err->text, path), basename(path)));
     sfs_error ignored;
     return sfs_buffer_take(&text, NULL, &ignored);
 }

@@ -183,7 +183,7 @@ static bool identify(sfs_node *node, const sfs_node *parent, const char *name, s
                     parent->path);
 }
 
-sfs_node *sfs_node_child(sfs_node *parent, const char *name, sfs_error *err)
+sfs_node *sfs_node_child(const sfs_node *parent, const char *name, sfs_error *err)
 {
     if (parent->info.type != SFS_FOLDER) {
         sfs_error_set(err, ENOTDIR, "%s: not a folder", parent->path);
@@ -238,18 +238,33 @@ static bool list_row(listing *l, const sfs_row *row)
     return true;
 }
 
+/* The sets, or a set's deformations, but for those that are refused: one entry that cannot be
+ * looked up makes a file manager give up on the whole folder. errors.log gets the cause. */
+static void list_named(listing *l)
+{
+    const sfs_node *folder = l->folder;
+    const char *(*name_of)(const sfs_config *, size_t) =
+        folder->set ? sfs_config_deformation_name : sfs_config_set_name;
+    const char *name;
+    for (size_t i = 0; (name = name_of(folder->config, i)); i++) {
+        sfs_error ignored;
+        sfs_node *child = sfs_node_child(folder, name, &ignored);
+        if (!child)
+            continue;
+        sfs_node_release(child);
+        if (l->skip)
+            l->skip--;
+        else if (!l->visit(l->context, name, true))
+            return;
+    }
+}
+
 void sfs_node_list(const sfs_node *folder, size_t first, sfs_visit *visit, void *context)
 {
     listing l = {folder, first, visit, context};
     for (const sfs_row *row = folder->row->rows; row && row->name; row++)
         if (!list_row(&l, row))
             return;
-    if (folder->info.type != SFS_FOLDER || folder->deformation)
-        return;
-    const char *(*name_of)(const sfs_config *, size_t) =
-        folder->set ? sfs_config_deformation_name : sfs_config_set_name;
-    const char *name;
-    while ((name = name_of(folder->config, l.skip++)))
-        if (!visit(context, name, true))
-            return;
+    if (folder->row == &sfs_root_row || folder->row == &sfs_set_row)
+        list_named(&l);
 }

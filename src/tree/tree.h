@@ -54,7 +54,7 @@ typedef struct sfs_node_info {
 /* Both give a new reference, or fail: ENOENT for an unknown plain name, ENOTDIR, or EINVAL for a
  * refused one. `path` starts at the root; "" and "/" are the root itself. */
 sfs_node *sfs_tree_find(sfs_tree *tree, const char *path, sfs_error *err);
-sfs_node *sfs_node_child(sfs_node *parent, const char *name, sfs_error *err);
+sfs_node *sfs_node_child(const sfs_node *parent, const char *name, sfs_error *err);
 
 /* Releasing NULL is allowed. */
 sfs_node *sfs_node_retain(sfs_node *node);
@@ -74,7 +74,8 @@ bool sfs_node_check(const sfs_node *node, sfs_job *job, sfs_error *err);
 typedef bool sfs_visit(void *context, const char *name, bool is_folder);
 
 /* Visits a folder's entries, always in the same order, from number `first` on. "." and ".." are
- * not among them. */
+ * not among them, nor is a set or deformation that is refused. So the listings of the root and of
+ * a set may change with an input file, though their identities do not. */
 void sfs_node_list(const sfs_node *folder, size_t first, sfs_visit *visit, void *context);
 
 /* The content if it can be had without rendering: that of a text or live file, or one that is in
@@ -86,6 +87,7 @@ sfs_content *sfs_node_peek(sfs_node *file);
  * format or spelling, share one render; if its job is cancelled, the next caller takes over. */
 sfs_content *sfs_node_read(sfs_node *file, sfs_job *job, sfs_error *err);
 
+/* A NUL follows the bytes of a text or live file. */
 uint64_t sfs_content_size(const sfs_content *content);
 const void *sfs_content_bytes(const sfs_content *content);
 
