@@ -7,6 +7,7 @@
 /* Heights of a triangle over its side on the hull, as fractions of that side. */
 #define SLIVER 0.05
 #define FLAT 1e-6
+#define EMPTY 1e-11
 
 #define FOLDED 0.1 /* the part of its area that a sliver must keep in every step */
 
@@ -92,8 +93,19 @@ bool sfs_mesh_triangulate(const sfs_mesh *mesh, const uint32_t *twins, sfs_eleme
 
 /* Points along a straight border are never quite on one line, and the hull bridges them with
  * slivers whose gradients mean nothing. */
-static bool is_bad_sliver(const sfs_mesh *mesh, const sfs_element *triangle, uint32_t k)
+typedef struct peeler {
+    const sfs_mesh *mesh;
+    const sfs_element *triangles;
+    const uint32_t *across;
+    uint32_t *stack; /* room for two entries for each triangle, and one more */
+    bool *peeled;
+    bool needed; /* some sliver is flat, or would fold */
+} peeler;
+
+/* Whether the triangle is a sliver over its side k. */
+static bool examine(peeler *p, const sfs_element *triangle, uint32_t k)
 {
+    const sfs_mesh *mesh = p->mesh;
     uint32_t a = triangle->nodes[k], b = triangle->nodes[(k + 1) % 3];
     uint32_t c = triangle->nodes[(k + 2) % 3];
     sfs_vec2 base = sfs_sub(mesh->positions[b], mesh->positions[a]);
@@ -101,65 +113,72 @@ static bool is_bad_sliver(const sfs_mesh *mesh, const sfs_element *triangle, uin
     double area = sfs_cross(base, apex), height = area / sfs_dot(base, base);
     if (height >= SLIVER)
         return false;
-    bool bad = height < FLAT;
+    p->needed = p->needed || height < FLAT;
     const sfs_vec2 *u = mesh->displacements;
-    for (size_t step = 0; !bad && step < mesh->steps; step++, u += mesh->nodes)
-        bad = sfs_cross(sfs_add(base, sfs_sub(u[b], u[a])), sfs_add(apex, sfs_sub(u[c], u[a]))) <
-              FOLDED * area;
-    return bad;
+    for (size_t step = 0; !p->needed && step < mesh->steps; step++, u += mesh->nodes)
+        p->needed = sfs_cross(sfs_add(base, sfs_sub(u[b], u[a])),
+                              sfs_add(apex, sfs_sub(u[c], u[a]))) < FOLDED * area;
+    return true;
 }
 
-/* Marks with a count of 0 the triangle, if it is a bad sliver on the hull, and then those behind
- * it. `stack` has room for two entries for each triangle, and one more. */
-static void peel_from(const sfs_mesh *mesh, sfs_element *triangles, const uint32_t *across,
-                      uint32_t first, uint32_t *stack)
+/* Marks the triangle if it is a sliver on the hull, and then those behind it. */
+static void peel_from(peeler *p, uint32_t first)
 {
     size_t depth = 0;
-    for (stack[depth++] = first; depth > 0;) {
-        uint32_t e = stack[--depth], inner[3], count = 0;
-        bool bad = false;
-        for (uint32_t k = 0; triangles[e].count && k < 3; k++) {
-            uint32_t other = across[4 * e + k];
-            if (other != SFS_MESH_NONE && triangles[other].count)
+    for (p->stack[depth++] = first; depth > 0;) {
+        uint32_t e = p->stack[--depth], inner[3], count = 0;
+        if (p->peeled[e])
+            continue;
+        for (uint32_t k = 0; k < 3; k++) {
+            uint32_t other = p->across[4 * e + k];
+            if (other != SFS_MESH_NONE && !p->peeled[other])
                 inner[count++] = other;
-            else
-                bad = bad || is_bad_sliver(mesh, &triangles[e], k);
+            else if (examine(p, &p->triangles[e], k))
+                p->peeled[e] = true;
         }
-        if (bad)
-            triangles[e].count = 0;
-        while (bad && count > 0)
-            stack[depth++] = inner[--count];
+        while (p->peeled[e] && count > 0)
+            p->stack[depth++] = inner[--count];
     }
+}
+
+/* A triangle with no area has no winding, so it cannot be paired with its neighbours. */
+static void drop_empty(const sfs_vec2 *positions, sfs_elements *triangles)
+{
+    size_t kept = 0;
+    for (size_t e = 0; e < triangles->count; e++) {
+        const uint32_t *n = triangles->items[e].nodes;
+        sfs_vec2 a = sfs_sub(positions[n[1]], positions[n[0]]);
+        sfs_vec2 b = sfs_sub(positions[n[2]], positions[n[0]]);
+        if (sfs_cross(a, b) > EMPTY * (sfs_dot(a, a) + sfs_dot(b, b)))
+            triangles->items[kept++] = triangles->items[e];
+    }
+    triangles->count = kept;
 }
 
 bool sfs_mesh_peel(const sfs_mesh *mesh, sfs_elements *triangles, sfs_error *err)
 {
-    /* A triangle with no area has no winding, so it cannot be paired with its neighbours. */
-    size_t kept = 0;
-    for (size_t e = 0; e < triangles->count; e++) {
-        const uint32_t *n = triangles->items[e].nodes;
-        sfs_vec2 a = sfs_sub(mesh->positions[n[1]], mesh->positions[n[0]]);
-        sfs_vec2 b = sfs_sub(mesh->positions[n[2]], mesh->positions[n[0]]);
-        if (sfs_cross(a, b) > 1e-11 * (sfs_dot(a, a) + sfs_dot(b, b)))
-            triangles->items[kept++] = triangles->items[e];
-    }
-    triangles->count = kept;
-
+    drop_empty(mesh->positions, triangles);
     sfs_mesh_fault fault;
     uint32_t *across = sfs_mesh_neighbours(triangles, &fault, err);
-    uint32_t *stack = across ? sfs_alloc(2 * triangles->count + 1, sizeof *stack, err) : NULL;
-    bool ok = stack != NULL;
-    for (uint32_t e = 0; ok && e < triangles->count; e++)
-        peel_from(mesh, triangles->items, across, e, stack);
-    free(stack);
+    if (!across)
+        return err->code == EINVAL &&
+               sfs_fail(err, EINVAL, "the points are too close to be triangulated; give elements");
+    size_t count = triangles->count;
+    peeler p = {mesh,
+                triangles->items,
+                across,
+                sfs_alloc(2 * count + 1, sizeof *p.stack, err),
+                sfs_alloc(count, sizeof *p.peeled, err),
+                false};
+    bool ok = p.stack && p.peeled;
+    for (uint32_t e = 0; ok && e < count; e++)
+        peel_from(&p, e);
+    triangles->count = 0;
+    for (size_t e = 0; ok && e < count; e++)
+        if (!p.needed || !p.peeled[e])
+            triangles->items[triangles->count++] = triangles->items[e];
+    free(p.peeled);
+    free(p.stack);
     free(across);
-    if (!ok && err->code == EINVAL)
-        return sfs_fail(err, EINVAL, "the points are too close to be triangulated; give elements");
-
-    kept = 0;
-    for (size_t e = 0; e < triangles->count; e++)
-        if (triangles->items[e].count)
-            triangles->items[kept++] = triangles->items[e];
-    triangles->count = kept;
-    return ok && (kept || fail_on_a_line(err));
+    return ok && (triangles->count || fail_on_a_line(err));
 }

@@ -30,5 +30,5 @@ uint32_t *sfs_mesh_neighbours(const sfs_elements *elements, sfs_mesh_fault *faul
 bool sfs_mesh_triangulate(const sfs_mesh *mesh, const uint32_t *twins, sfs_elements *triangles,
                           sfs_mesh_fault *fault, sfs_error *err);
 
-/* Drops the slivers on the hull of such triangles, once tidy, that are flat or would fold. */
+/* Drops the slivers on the hull of such triangles, once tidy, if any is flat or would fold. */
 bool sfs_mesh_peel(const sfs_mesh *mesh, sfs_elements *triangles, sfs_error *err);
