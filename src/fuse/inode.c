@@ -15,6 +15,10 @@
 /* Seconds for which the kernel may trust what only a reload can change. */
 static const double LASTING = 86400;
 
+enum {
+    CALLERS = 1021
+};
+
 typedef struct inode {
     sfs_hash key; /* first, so that an inode is its own key */
     struct inode *parent;
@@ -24,6 +28,7 @@ typedef struct inode {
     sfs_hash identity;   /* changes only for a folder and a live file, like `size` and `mtime` */
     uint64_t size;
     double mtime;
+    sfs_node *origin; /* the root of a configuration in which the path has this meaning */
     char path[];
 } inode;
 
@@ -36,7 +41,9 @@ struct sfs_inodes {
     pthread_mutex_t lock; /* guards all below */
     void *by_key;         /* a tsearch tree */
     size_t count, peak;
-    double epoch; /* grows with each refresh */
+    double epoch;           /* grows with each refresh */
+    sfs_node *origin;       /* the root, as of the last refresh */
+    pid_t refused[CALLERS]; /* by remainder, 1 + each thread whose last open was stale */
 };
 
 static int by_key(const void *first, const void *second)
@@ -97,6 +104,20 @@ ino_t sfs_inode_number(const char *path, const char *name)
     return number_of(joined, strlen(joined));
 }
 
+static void free_inode(void *node)
+{
+    sfs_node_release(((inode *)node)->origin);
+    free(node);
+}
+
+/* Needs the lock. */
+static void renew_origin(const sfs_inodes *table, inode *node)
+{
+    sfs_node *old = node->origin;
+    node->origin = sfs_node_retain(table->origin);
+    sfs_node_release(old);
+}
+
 /* The inode of this version, made if need be, with one more reference. Needs the lock. */
 static inode *intern(sfs_inodes *table, inode *parent, const sfs_node_info *about)
 {
@@ -104,6 +125,7 @@ static inode *intern(sfs_inodes *table, inode *parent, const sfs_node_info *abou
     inode **found = tfind(&key, &table->by_key, by_key);
     if (found) {
         (*found)->references++;
+        renew_origin(table, *found);
         return *found;
     }
     size_t length = strlen(about->path) + 1;
@@ -122,6 +144,7 @@ static inode *intern(sfs_inodes *table, inode *parent, const sfs_node_info *abou
         free(node);
         return NULL;
     }
+    renew_origin(table, node);
     if (parent)
         parent->references++;
     if (++table->count > table->peak)
@@ -136,6 +159,7 @@ sfs_inodes *sfs_inodes_create(sfs_tree *tree, double epoch, sfs_error *err)
     if (table) {
         *table = (sfs_inodes){.tree = tree, .user = getuid(), .group = getgid(), .epoch = epoch};
         pthread_mutex_init(&table->lock, NULL);
+        table->origin = sfs_node_retain(root);
         table->root = intern(table, NULL, sfs_node_about(root));
     }
     sfs_node_release(root);
@@ -151,7 +175,8 @@ void sfs_inodes_free(sfs_inodes *table)
 {
     if (!table)
         return;
-    tdestroy(table->by_key, free);
+    tdestroy(table->by_key, free_inode);
+    sfs_node_release(table->origin);
     pthread_mutex_destroy(&table->lock);
     free(table);
 }
@@ -164,7 +189,7 @@ void sfs_inodes_forget(sfs_inodes *table, fuse_ino_t id, uint64_t count)
         inode *parent = node->parent;
         tdelete(node, &table->by_key, by_key);
         table->count--;
-        free(node);
+        free_inode(node);
         node = parent;
     }
     bool shrunk = table->peak > 1024 && table->count < table->peak / 4;
@@ -279,6 +304,38 @@ sfs_node *sfs_inodes_node(sfs_inodes *table, fuse_ino_t id, sfs_error *err)
     return NULL;
 }
 
+/* The inode's node under its own configuration. NULL if an input file has been edited since. */
+static sfs_node *find_at_origin(sfs_inodes *table, const inode *node)
+{
+    pthread_mutex_lock(&table->lock);
+    sfs_node *found = sfs_node_retain(node->origin);
+    pthread_mutex_unlock(&table->lock);
+    char path[PATH_MAX], *rest = path;
+    join(path, "", node->path);
+    while (found && rest) {
+        sfs_error ignored;
+        sfs_node *parent = found;
+        found = sfs_node_child(parent, strsep(&rest, "/"), &ignored);
+        sfs_node_release(parent);
+    }
+    if (found && sfs_hash_equal(key_of(sfs_node_about(found)), node->key))
+        return found;
+    sfs_node_release(found);
+    return NULL;
+}
+
+sfs_node *sfs_inodes_open(sfs_inodes *table, fuse_ino_t id, pid_t caller, sfs_error *err)
+{
+    sfs_node *found = sfs_inodes_node(table, id, err);
+    pid_t *refused = &table->refused[(unsigned)caller % CALLERS];
+    pthread_mutex_lock(&table->lock);
+    bool again = *refused == caller + 1;
+    if (again || !found)
+        *refused = again ? 0 : caller + 1;
+    pthread_mutex_unlock(&table->lock);
+    return found || !again ? found : find_at_origin(table, inode_of(table, id));
+}
+
 typedef SFS_ARRAY(inode *) inode_list;
 
 static void collect(const void *place, VISIT visit, void *list)
@@ -295,6 +352,11 @@ static void refresh(sfs_inodes *table, inode *node, struct fuse_session *session
 {
     sfs_error err;
     sfs_node *found = sfs_inodes_node(table, id_of(table, node), &err);
+    if (found) {
+        pthread_mutex_lock(&table->lock);
+        renew_origin(table, node);
+        pthread_mutex_unlock(&table->lock);
+    }
     if (!found && node->parent) {
         const char *slash = strrchr(node->path, '/'), *name = slash ? slash + 1 : node->path;
         fuse_lowlevel_notify_inval_entry(session, id_of(table, node->parent), name, strlen(name));
@@ -307,8 +369,13 @@ static void refresh(sfs_inodes *table, inode *node, struct fuse_session *session
 
 bool sfs_inodes_refresh(sfs_inodes *table, struct fuse_session *session, sfs_error *err)
 {
+    sfs_node *origin = sfs_tree_find(table->tree, "", err);
+    if (!origin)
+        return false;
     inode_list known = {0};
     pthread_mutex_lock(&table->lock);
+    sfs_node_release(table->origin);
+    table->origin = origin;
     /* A new whole second, since rsync compares no finer. */
     table->epoch = fmax(wall_clock(), floor(table->epoch) + 1);
     bool ok = sfs_reserve(&known, table->count, err);

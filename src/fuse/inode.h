@@ -2,7 +2,7 @@
  *
  * A file's inode stands for one version of it. When the bytes behind a path change, the path gets
  * a new inode with an empty page cache, and whoever has the old one open keeps the old bytes. An
- * inode pins no node, so it costs little, and nothing once the kernel forgets it. */
+ * inode pins no set or deformation, so it costs little, and nothing once the kernel forgets it. */
 #pragma once
 
 #include "tree/tree.h"
@@ -26,9 +26,12 @@ void sfs_inodes_forget(sfs_inodes *table, fuse_ino_t id, uint64_t count);
 /* Returns the seconds for which the kernel may keep the attributes. */
 double sfs_inodes_stat(sfs_inodes *table, fuse_ino_t id, struct stat *attributes);
 
-/* A new reference to the inode's node. Fails with ESTALE if its path now means something else,
- * which has the kernel look the path up again. */
+/* A new reference to the inode's node. Fails with ESTALE if its path now means something else. */
 sfs_node *sfs_inodes_node(sfs_inodes *table, fuse_ino_t id, sfs_error *err);
+
+/* The same for a thread that opens a file. ESTALE has the kernel look the path up again, but only
+ * once: if yet another reload has come between, the thread gets the version that it looked up. */
+sfs_node *sfs_inodes_open(sfs_inodes *table, fuse_ino_t id, pid_t caller, sfs_error *err);
 
 /* The st_ino of `name` in the folder at `path`; "." and ".." are allowed. It comes from the path
  * alone, so it is the same in every mount. */

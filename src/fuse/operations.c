@@ -75,10 +75,11 @@ static void on_getattr(fuse_req_t request, fuse_ino_t id, struct fuse_file_info 
     fuse_reply_attr(request, &attributes, timeout);
 }
 
-static sfs_source *open_source(sfs_filesystem *filesystem, fuse_ino_t id,
+static sfs_source *open_source(fuse_req_t request, fuse_ino_t id,
                                struct fuse_file_info *file, sfs_error *err)
 {
-    sfs_node *node = sfs_inodes_node(filesystem->inodes, id, err);
+    sfs_filesystem *filesystem = filesystem_of(request);
+    sfs_node *node = sfs_inodes_open(filesystem->inodes, id, fuse_req_ctx(request)->pid, err);
     if (!node)
         return NULL;
     const sfs_node_info *about = sfs_node_about(node);
@@ -100,7 +101,7 @@ static void on_open(fuse_req_t request, fuse_ino_t id, struct fuse_file_info *fi
         return;
     sfs_error err = {.code = EROFS};
     bool reading = (file->flags & O_ACCMODE) == O_RDONLY;
-    sfs_source *source = reading ? open_source(filesystem_of(request), id, file, &err) : NULL;
+    sfs_source *source = reading ? open_source(request, id, file, &err) : NULL;
     file->fh = (uintptr_t)source;
     if (!source)
         fuse_reply_err(request, err.code);
