@@ -14,13 +14,18 @@ static const struct {
     {"BM", sfs_photo_read_bmp},
 };
 
-bool sfs_photo_allocate(sfs_photo *photo, size_t width, size_t height, int bits, sfs_error *err)
+bool sfs_photo_allocate(sfs_photo *photo, size_t width, size_t height, int bits, size_t file_size,
+                        sfs_error *err)
 {
     if (width == 0 || height == 0)
         return sfs_fail(err, EINVAL, "the image has no pixels");
     if (width > SFS_PHOTO_MAX_PIXELS / height)
         return sfs_fail(err, EINVAL, "the image is %zux%zu, more than %zu pixels; crop it first",
                         width, height, SFS_PHOTO_MAX_PIXELS);
+    if (width * height / SFS_MAX_PIXELS_PER_BYTE > file_size)
+        return sfs_fail(err, EINVAL,
+                        "the file is too short for an image of %zux%zu; save or copy it again",
+                        width, height);
     *photo = (sfs_photo){.width = (int)width, .height = (int)height, .bits = bits};
     photo->grey = sfs_alloc(width * height, sizeof *photo->grey, err);
     return photo->grey != NULL;

@@ -74,7 +74,8 @@ static uint64_t pixel_at(const layout *l, const uint8_t *row, size_t x)
 bool sfs_photo_read_bmp(const uint8_t *bytes, size_t size, sfs_photo *photo, sfs_error *err)
 {
     layout l;
-    if (!read_layout(bytes, size, &l, err) || !sfs_photo_allocate(photo, l.width, l.height, 8, err))
+    if (!read_layout(bytes, size, &l, err) ||
+        !sfs_photo_allocate(photo, l.width, l.height, 8, size, err))
         return false;
     for (size_t y = 0; y < l.height; y++) {
         const uint8_t *row = bytes + l.offset + (l.top_down ? y : l.height - 1 - y) * l.stride;

@@ -60,7 +60,7 @@ static bool decode(png_structp png, png_infop info, source *s, sfs_photo *photo,
     png_set_strip_alpha(png);
     png_read_update_info(png, info);
     if (!sfs_photo_allocate(photo, png_get_image_width(png, info), png_get_image_height(png, info),
-                            png_get_bit_depth(png, info), err))
+                            png_get_bit_depth(png, info), s->left, err))
         return false;
     s->row = sfs_alloc(png_get_rowbytes(png, info), 1, err);
     if (!s->row)

@@ -104,10 +104,10 @@ static bool decode(TIFF *tiff, const sfs_tiff_memory *memory, sfs_photo *photo, 
                         "the TIFF file's %d-bit samples are of a kind that is not read; save it "
                         "as grey or RGB, in unsigned integers of 8 or 16 bits",
                         l.bits);
-    if (!sfs_photo_allocate(photo, l.width, l.height, plain ? l.bits : 8, err))
+    if (!sfs_photo_allocate(photo, l.width, l.height, plain ? l.bits : 8, memory->size, err))
         return false;
     size_t area = (size_t)l.block_width * l.block_height;
-    if (area == 0 || area > SFS_PHOTO_MAX_PIXELS)
+    if (area == 0 || area > SFS_PHOTO_MAX_PIXELS || area / SFS_MAX_PIXELS_PER_BYTE > memory->size)
         return fail_damaged(memory, err);
     void *work = plain ? sfs_alloc(area * l.samples, l.bits / 8, err)
                        : sfs_alloc((size_t)l.width * l.height, sizeof(uint32_t), err);

@@ -2,6 +2,7 @@
  * refusal is EINVAL, and starts with the file and, where it has them, the line. */
 #pragma once
 
+#include "base/buffer.h"
 #include "field/mesh.h"
 #include "spec/kind.h"
 
@@ -73,6 +74,9 @@ bool sfs_abaqus_has(const char *text, const char *keyword);
 
 /* Blanks every line but the rows under `keyword`, so that a table with the same lines is left. */
 bool sfs_abaqus_keep(char *text, const char *keyword, const char *path, sfs_error *err);
+
+/* Copies decoded text without a listing's summary rows, and with its numbers parted. */
+bool sfs_listing_clean(const char *text, sfs_buffer *out, sfs_error *err);
 
 /* Legacy VTK, from its decoded text. `array` names the displacements; NULL finds them. */
 bool sfs_vtk_recognise(const char *text);

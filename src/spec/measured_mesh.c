@@ -243,11 +243,27 @@ static void blame(const sfs_model *m, sfs_mesh_fault fault, sfs_error *err)
         sfs_error_prefix(err, "%s", m->path);
 }
 
+/* Likely a slip of the units, which would show as nothing but background. */
+static bool check_in_sight(const loader *l)
+{
+    sfs_box box = SFS_EMPTY_BOX;
+    for (size_t n = 0; n < l->mesh.nodes; n++)
+        if (l->used[n])
+            box = sfs_box_join(box, sfs_box_around(l->mesh.positions[n], 0));
+    return sfs_box_meets(box,
+                         (sfs_box){-0.5, -0.5, l->recipe->width - 0.5, l->recipe->height - 0.5}) ||
+           sfs_fail(l->err, EINVAL,
+                    "%s: the model lies from (%.0f, %.0f) to (%.0f, %.0f) px, outside the %dx%d "
+                    "image; change scale and origin, or leave both out to fit it",
+                    l->model.path, box.x0, box.y0, box.x1, box.y1, l->recipe->width,
+                    l->recipe->height);
+}
+
 sfs_field *sfs_make_mesh(sfs_recipe *recipe, sfs_error *err)
 {
     loader l = {.recipe = recipe, .params = recipe->params, .err = err};
     sfs_field *field = NULL;
-    if (load(&l)) {
+    if (load(&l) && check_in_sight(&l)) {
         sfs_mesh_fault fault;
         if (!(field = sfs_mesh_field(&l.mesh, &recipe->bytes, &fault, err)))
             blame(&l.model, fault, err);

@@ -74,12 +74,14 @@ uint32_t sfs_model_find(const sfs_model *model, int64_t number)
 static bool parse(const sfs_input *input, const char *keyword, unsigned flags, sfs_table *table,
                   sfs_error *err)
 {
-    sfs_buffer text = {0};
+    sfs_buffer text = {0}, plain = {0};
     *table = (sfs_table){0};
     bool ok = sfs_decode_text(input->path, input->bytes, input->size, &text, err) &&
               (!sfs_abaqus_has(text.data, keyword) ||
                sfs_abaqus_keep(text.data, keyword, input->path, err)) &&
-              sfs_table_parse(input->path, text.data, text.size, flags, table, err);
+              sfs_listing_clean(text.data, &plain, err) &&
+              sfs_table_parse(input->path, plain.data, plain.size, flags, table, err);
+    sfs_buffer_free(&plain);
     sfs_buffer_free(&text);
     return ok && (table->rows <= SFS_MESH_MAX_COUNT ||
                   sfs_table_refuse(table, SFS_MESH_MAX_COUNT, err,

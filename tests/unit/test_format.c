@@ -1,11 +1,13 @@
-/* The writers against the libraries' own decoders and printf, and the readers against files made
- * by hand. tests/e2e/test_formats.py asks other programs. */
+/* The writers against the libraries' own decoders and printf, and the readers against files
+ * made elsewhere. tests/e2e/test_formats.py asks other programs. */
 #include "base/array.h"
 #include "base/hash.h"
+#include "base/text.h"
 #include "format/format.h"
 #include "format/photo.h"
 #include "format/tensor.h"
 
+#include <glob.h>
 #include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
@@ -97,6 +99,27 @@ static void colours_become_luma(void **state)
     assert_memory_equal(photo.grey, ((float[]){59.8F, 117.4F, 22.8F}), 3 * sizeof(float));
     free(photo.grey);
     free(file);
+}
+
+/* Pillow, OpenCV and tifffile wrote most of these; each shows 17 ((x + 2 y) mod 16) of 255. */
+static void photos_of_other_programs(void **state)
+{
+    (void)state;
+    glob_t found;
+    assert_int_equal(glob("tests/fuzz/seeds/photo/*", 0, NULL, &found), 0);
+    for (size_t k = 0; k < found.gl_pathc; k++) {
+        sfs_buffer file = {0};
+        sfs_photo photo;
+        assert_true(sfs_read_file(found.gl_pathv[k], 1 << 16, &file, &err));
+        assert_true(sfs_photo_read(file.data, file.size, &photo, &err));
+        assert_true(photo.width == 19 && photo.height == 9 && !photo.colour);
+        assert_int_equal(photo.bits, strstr(found.gl_pathv[k], "16.") ? 16 : 8);
+        for (int i = 0; i < 19 * 9; i++)
+            assert_int_equal(photo.grey[i], (i % 19 + i / 19 * 2) % 16 * ((1 << photo.bits) / 15));
+        free(photo.grey);
+        sfs_buffer_free(&file);
+    }
+    globfree(&found);
 }
 
 static void fields_read_back(void **state)
@@ -203,6 +226,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(images_read_back),
         cmocka_unit_test(colours_become_luma),
+        cmocka_unit_test(photos_of_other_programs),
         cmocka_unit_test(fields_read_back),
         cmocka_unit_test(npy_by_columns_and_big_endian),
         cmocka_unit_test(csv_spells_numbers_as_printf_does),

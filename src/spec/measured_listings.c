@@ -1,4 +1,5 @@
-/* The *NODE and *ELEMENT sections of an Abaqus or CalculiX input file, as tables. */
+/* Makes plain tables of solvers' own text: the *NODE and *ELEMENT sections of an Abaqus or CalculiX
+ * input file, and the listings of Abaqus and Ansys. Every line keeps its number. */
 #include "spec/measured.h"
 
 #include "base/text.h"
@@ -78,4 +79,43 @@ bool sfs_abaqus_keep(char *text, const char *keyword, const char *path, sfs_erro
         line += length + (line[length] != '\0');
     }
     return true;
+}
+
+/* How many lines from this one on are a summary below the rows. */
+static int summary_lines(const char *line)
+{
+    if (after(line, "maximum absolute values"))
+        return 3;
+    return after(line, "minimum ") || after(line, "maximum ") || after(line, "at node ") ||
+           after(line, "total ");
+}
+
+/* In columns of fixed width, a minus sign may touch the number before it. */
+static void add_parted(sfs_buffer *out, const char *line, size_t length)
+{
+    size_t done = 0;
+    bool fixed = *line == ' ' && strspn(line, " 0123456789.+-eE") >= length;
+    for (size_t i = 1; fixed && i < length; i++)
+        if (line[i] == '-' && line[i - 1] >= '0' && line[i - 1] <= '9' &&
+            line[i + 1 + strspn(line + i + 1, "0123456789")] == '.') {
+            sfs_buffer_add(out, line + done, i - done);
+            sfs_buffer_putc(out, ' ');
+            done = i;
+        }
+    sfs_buffer_add(out, line + done, length - done);
+}
+
+bool sfs_listing_clean(const char *text, sfs_buffer *out, sfs_error *err)
+{
+    sfs_buffer_puts(out, "");
+    for (int hidden = 0; *text; hidden -= hidden > 0) {
+        size_t length = strcspn(text, "\n");
+        if (!hidden)
+            hidden = summary_lines(text);
+        if (!hidden)
+            add_parted(out, text, length);
+        sfs_buffer_putc(out, '\n');
+        text += length + (text[length] != '\0');
+    }
+    return sfs_buffer_ok(out, err);
 }
