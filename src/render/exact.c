@@ -13,7 +13,9 @@
 
 #define SUPPORT 6.0 /* sigmas: 1e-9 of the PSF lies beyond, on each side */
 
-/* A tile's grid should stay in the second-level cache. */
+/* A tile's grid should stay in the second-level cache. Where the ink has more sigmas of boundary
+ * to a square sigma than this, it pays to double the sides, so that less of it is shared. */
+#define DENSE 0.6
 enum {
     TILE_CELLS_X = 320,
     TILE_CELLS_Y = 224,
@@ -102,8 +104,10 @@ static int tile_side(const sfs_axis *axis, int cells)
 static bool render_tiles(render *r, sfs_job *job, sfs_error *err)
 {
     const sfs_view *view = r->shared.view;
-    r->tile_width = tile_side(r->x, TILE_CELLS_X);
-    r->tile_height = tile_side(r->y, TILE_CELLS_Y);
+    const sfs_pattern_params *ink = sfs_pattern_params_of(r->shared.specimen->pattern);
+    int scale = sfs_expected_perimeter(ink) * view->sigma_x > DENSE ? 2 : 1;
+    r->tile_width = tile_side(r->x, TILE_CELLS_X * scale);
+    r->tile_height = tile_side(r->y, TILE_CELLS_Y * scale);
     r->columns = (size_t)((view->width + r->tile_width - 1) / r->tile_width);
     r->tiles = r->columns * (size_t)((view->height + r->tile_height - 1) / r->tile_height);
     r->bands = (size_t)sfs_pool_threads(job->pool);

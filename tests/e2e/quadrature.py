@@ -128,7 +128,7 @@ def coverage(disks, cells, columns, rows, sigma=1.0, fill=0.0, background=0.0, s
     `disks` has rows (x, y, radius). `cells` has pairs (convex polygon, map) that tile all the
     material that the pixels see. A map takes arrays x, y to X, Y; it is analytic on its cell and
     accepts complex numbers, by which it is differentiated. `background` is the darkness off the
-    material. `scale` (3 sigma) is the length in px over which the mapped PSF is smooth.
+    material. `scale` (2.5 sigma) is the length in px over which the mapped PSF is smooth.
     """
     disks = np.asarray(disks, float).reshape(-1, 3)
     columns, rows = np.asarray(columns, float), np.asarray(rows, float)
@@ -136,7 +136,7 @@ def coverage(disks, cells, columns, rows, sigma=1.0, fill=0.0, background=0.0, s
     for polygon, move in cells:
         corners = np.asarray(polygon, float)
         parts = ([block * [[1], [1], [inked - background]]
-                  for block in _fill(left, right, top, bottom, scale or 3 * sigma)]
+                  for block in _fill(left, right, top, bottom, scale or 2.5 * sigma)]
                  for left, right, inked, top, bottom in _trapezoids(_near(disks, corners), corners)
                  if inked != background)
         blocks = list(itertools.chain.from_iterable(parts))

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 from scipy.optimize import least_squares
 
-DEGREE = 10
+DEGREE = 9
 W = np.linspace(0.002, np.pi, 200)
 F = np.cos(np.pi * (np.arange(24) + 0.5) / 24) / 2
 

@@ -14,8 +14,8 @@
 
 #include <stddef.h>
 
-#define SFS_SPREAD_TERMS 6 /* of each polynomial piece */
-#define SFS_GROUP_X 8      /* samples that are filtered together */
+#define SFS_SPREAD_TERMS 10 /* of each polynomial piece */
+#define SFS_GROUP_X 8       /* samples that are filtered together */
 #define SFS_GROUP_Y 4
 
 typedef struct sfs_axis {
@@ -45,18 +45,28 @@ sfs_axis *sfs_axis_create(bool vertical, double sigma, double aperture, sfs_erro
 void sfs_axis_free(sfs_axis *axis);
 size_t sfs_axis_bytes(const sfs_axis *axis);
 
-/* Where the filter of the group that starts at `sample` starts, and its taps. */
-static inline const double *sfs_axis_filter(const sfs_axis *axis, int sample, int *first)
+/* The number of cells, from 0, that the filters of the first `samples` samples read. */
+int sfs_axis_cells(const sfs_axis *axis, int samples);
+
+/* Walks through the groups of samples. */
+typedef struct sfs_group {
+    const double *taps;
+    int first;   /* cell */
+    int index;   /* within the period */
+    int periods; /* passed */
+} sfs_group;
+
+static inline sfs_group sfs_first_group(const sfs_axis *axis)
 {
-    int group = sample % axis->period / axis->group;
-    *first = axis->first[group] + sample / axis->period * axis->period_cells;
-    return axis->filter + group * axis->taps * axis->group;
+    return (sfs_group){.taps = axis->filter, .first = axis->first[0]};
 }
 
-/* The number of cells, from 0, that the filters of the first `samples` samples read. */
-static inline int sfs_axis_cells(const sfs_axis *axis, int samples)
+static inline void sfs_next_group(const sfs_axis *axis, sfs_group *group)
 {
-    int first;
-    sfs_axis_filter(axis, samples - 1, &first);
-    return first + axis->taps;
+    if (++group->index * axis->group == axis->period) {
+        group->index = 0;
+        group->periods++;
+    }
+    group->taps = axis->filter + group->index * axis->taps * axis->group;
+    group->first = axis->first[group->index] + group->periods * axis->period_cells;
 }

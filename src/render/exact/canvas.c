@@ -2,6 +2,10 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+
+/* In one huge page the grid is faulted in at once, and its lines never contend for a cache set. */
+#define HUGE_PAGE ((size_t)2 << 20)
 
 sfs_canvas *sfs_canvas_create(sfs_error *err)
 {
@@ -40,17 +44,19 @@ bool sfs_canvas_begin(sfs_canvas *canvas, const sfs_field *map, const sfs_view *
     sfs_grid grid = {.x = place_axis(x, view->origin.x + tile.x * view->step, view->step, width),
                      .y = place_axis(y, view->origin.y + tile.y * view->step, view->step, height),
                      .step = view->step};
-    grid.columns = round_up((int)grid.x.limit, 32);
+    grid.columns = round_up((int)grid.x.limit - SFS_SPREAD, 32);
     grid.stride = (size_t)(grid.columns + 2 * SFS_SPREAD) | 8;
     grid.lead = (int)ceil(height * sfs_max(0, 1 - y->cells_per_sample));
     size_t rows = (size_t)grid.y.limit + SFS_SPREAD, values = (size_t)width * (size_t)height;
     size_t wanted = values + ((size_t)grid.lead + rows) * grid.stride;
     if (wanted > canvas->capacity) {
         free(canvas->memory);
-        canvas->memory = aligned_alloc(64, wanted * sizeof(double));
-        canvas->capacity = canvas->memory ? wanted : 0;
+        size_t bytes = (wanted * sizeof(double) + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+        canvas->memory = aligned_alloc(HUGE_PAGE, bytes);
+        canvas->capacity = canvas->memory ? bytes / sizeof(double) : 0;
         if (!canvas->memory)
             return sfs_fail_memory(err);
+        madvise(canvas->memory, bytes, MADV_HUGEPAGE);
     }
     grid.cells = canvas->memory + values + (size_t)grid.lead * grid.stride;
     memset(grid.cells, 0, rows * grid.stride * sizeof(double));
@@ -69,10 +75,6 @@ void sfs_canvas_enter(sfs_canvas *canvas, const uint64_t *ids)
 {
     sfs_nodes *nodes = &canvas->nodes;
     size_t count = nodes->run_count;
-    if (nodes->batch.count == SFS_BATCH) {
-        sfs_canvas_flush(canvas);
-        count = 1;
-    }
     /* The last run is closed if it has nodes, and replaced if it has none. */
     size_t start = count > 1 ? nodes->runs[count - 2].end : 0;
     if (count == 0 || nodes->batch.count > start) {
@@ -143,14 +145,14 @@ void sfs_canvas_add_chord(sfs_canvas *canvas, sfs_vec2 from, sfs_vec2 to, double
     sfs_vec2 start = draw_in(grid, from), span = sfs_sub(draw_in(grid, to), start);
     grid->drift += weight * (to.x - from.x - span.x);
 
-    /* Eight nodes to a part no longer than the spread's own detail, or a narrow PSF's. */
+    /* Eight nodes to a part of two polynomial pieces, which is at most 2 sigma. */
     enum {
         NODES = 8
     };
     const sfs_gauss *rule = &sfs_gauss_rules()[NODES];
     double detail = fabs(span.x) * grid->x.scale * grid->x.axis->pieces +
                     fabs(span.y) * grid->y.scale * grid->y.axis->pieces;
-    int parts = 1 + (int)(detail / 12);
+    int parts = 1 + (int)(detail / 2);
     sfs_nodes *nodes = &canvas->nodes;
     sfs_batch *batch = &nodes->batch;
     for (int part = 0; part < parts; part++) {

@@ -27,7 +27,7 @@ typedef struct sfs_grid_axis {
 typedef struct sfs_grid {
     sfs_grid_axis x, y;
     double *cells;
-    int columns;   /* that the filter reads: a multiple of 32 */
+    int columns;   /* that the filter reads, after the first SFS_SPREAD: a multiple of 32 */
     size_t stride; /* an odd multiple of 8 */
     int lead;      /* spare rows before the first, for filtering in place */
     double step;   /* px from sample to sample */

@@ -91,6 +91,21 @@ static bool add_chunk(const cover *c, int i0, int j0, sfs_error *err)
     return ok;
 }
 
+/* The reach has a margin, which may take in a whole row or column of blocks that is not seen. */
+static sfs_blocks peel(const sfs_scope *scope, sfs_blocks b)
+{
+    const sfs_blocks rims[] = {{b.i0, b.j0, b.i0 + 1, b.j1},
+                               {b.i0, b.j0, b.i1, b.j0 + 1},
+                               {b.i1 - 1, b.j0, b.i1, b.j1},
+                               {b.i0, b.j1 - 1, b.i1, b.j1}};
+    if (b.i1 - b.i0 < 3 || b.j1 - b.j0 < 3)
+        return b;
+    int unseen[4];
+    for (int k = 0; k < 4; k++)
+        unseen[k] = sfs_terrain_of(scope, sfs_blocks_box(rims[k])).unseen;
+    return (sfs_blocks){b.i0 + unseen[0], b.j0 + unseen[1], b.i1 - unseen[2], b.j1 - unseen[3]};
+}
+
 static int block_of(double position, double origin)
 {
     return (int)floor((position - origin) / SFS_BLOCK);
@@ -119,7 +134,7 @@ static bool find_blocks(cover *c, sfs_error *err)
                         "tile of the image; lessen the compression",
                         place.x, place.y, r.x1 - r.x0, r.y1 - r.y0);
     c->marks = sfs_alloc(count, sizeof *c->marks, err);
-    return c->marks && choose(c, c->all, err);
+    return c->marks && choose(c, peel(c->scope, c->all), err);
 }
 
 bool sfs_add_contour(const sfs_scope *scope, sfs_error *err)

@@ -14,16 +14,20 @@ static void filter_strip(const sfs_grid *grid, double *cells, int height)
     const sfs_axis *axis = grid->y.axis;
     size_t stride = grid->stride;
     double *out = cells - (size_t)grid->lead * stride;
+    int ahead = (int)(SFS_GROUP_Y * axis->cells_per_sample);
+    sfs_group group = sfs_first_group(axis);
     vdouble sum[STRIP] = {0};
     for (int k = 0; k < axis->head_cells; k++)
         for (int v = 0; v < STRIP; v++)
             sum[v] += axis->head[k] * vload(cells + (size_t)k * stride + v * SFS_LANES);
 
-    for (int j = 0; j < height; j += SFS_GROUP_Y) {
-        int first;
-        const double *taps = sfs_axis_filter(axis, j, &first);
-        const double *row = cells + (size_t)first * stride;
+    for (int j = 0; j < height; j += SFS_GROUP_Y, sfs_next_group(axis, &group)) {
+        const double *taps = group.taps, *row = cells + (size_t)group.first * stride;
         vdouble step[SFS_GROUP_Y][STRIP] = {0};
+        /* Rows lie too far apart for the processor to fetch the next group's by itself. */
+        for (int k = 0; k < ahead; k++)
+            for (int v = 0; v < STRIP * SFS_LANES; v += 8)
+                __builtin_prefetch(row + (size_t)(axis->taps + k) * stride + v);
         for (int k = 0; k < axis->taps; k++, row += stride, taps += SFS_GROUP_Y)
             for (int v = 0; v < STRIP; v++)
                 for (int i = 0; i < SFS_GROUP_Y; i++)
@@ -43,9 +47,9 @@ static void filter_rows(const sfs_grid *grid, const double *rows, double base, d
 {
     const sfs_axis *axis = grid->x.axis;
     size_t stride = grid->stride;
-    for (size_t i = 0; i < width; i += SFS_GROUP_X) {
-        int first;
-        const double *taps = sfs_axis_filter(axis, (int)i, &first), *cell = rows + first;
+    sfs_group group = sfs_first_group(axis);
+    for (size_t i = 0; i < width; i += SFS_GROUP_X, sfs_next_group(axis, &group)) {
+        const double *taps = group.taps, *cell = rows + group.first;
         vdouble sum[ROWS][ACROSS] = {0};
         for (int k = 0; k < axis->taps; k++, cell++, taps += SFS_GROUP_X)
             for (size_t r = 0; r < ROWS; r++)
@@ -66,7 +70,7 @@ double SFS_KERNEL(sfs_filter)(const sfs_grid *grid, double base, const sfs_tile 
 {
     int height = (tile->height + 7) / 8 * 8;
     for (int column = 0; column < grid->columns; column += STRIP * SFS_LANES)
-        filter_strip(grid, grid->cells + column, height);
+        filter_strip(grid, grid->cells + SFS_SPREAD + column, height);
     const double *rows = grid->cells - (size_t)grid->lead * grid->stride;
     vdouble excess = {0};
     for (size_t j = 0; j < (size_t)height; j += ROWS)

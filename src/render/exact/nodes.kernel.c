@@ -1,70 +1,122 @@
-/* Lays Gauss nodes on pieces of boundary, one vector of one piece at a time. */
+/* Lays Gauss nodes on pieces of boundary. How many a piece needs is too random for the processor
+ * to predict, so the work is first listed, one vector of one piece to an entry, with no branch. */
 #include "render/exact/arc.h"
 #include "render/exact/canvas.h"
 
 enum {
-    AHEAD = 64
-}; /* pieces whose nodes are counted before any is laid */
+    AHEAD = 32, /* pieces whose needs are worked out together */
+    MOST_VECTORS = SFS_MAX_NODES / SFS_LANES,
+};
 
-/* Lays `n` nodes on the part of the piece within `half` of s = `centre`. */
-static inline void lay(sfs_canvas *canvas, const sfs_piece *piece, const sfs_gauss *rule, size_t n,
+typedef struct entry {
+    const sfs_piece *piece;
+    uint32_t at;   /* in the batch */
+    uint32_t from; /* in the table of rules, counted in doubles */
+} entry;
+
+typedef struct agenda {
+    size_t count;
+    entry entries[SFS_BATCH + MOST_VECTORS];
+} agenda;
+
+/* One vector of nodes on the part of the piece within `half` of s = `centre`. */
+static inline void lay(sfs_nodes *nodes, size_t at, const sfs_piece *piece, const double *rule,
                        double centre, double half)
 {
-    sfs_nodes *nodes = &canvas->nodes;
-    if (nodes->batch.count + n + SFS_LANES - 1 > SFS_BATCH)
-        sfs_canvas_flush(canvas);
-    size_t at = nodes->batch.count;
-    for (size_t i = 0; i < n; i += SFS_LANES) {
-        varc p = varc_at(&piece->curve, centre + half * vload(rule->node + i));
-        vdouble weight = half * piece->weight * vload(rule->weight + i);
-        vstore(nodes->batch.x + at + i, p.x);
-        vstore(nodes->batch.y + at + i, p.y);
-        vstore(nodes->dx + at + i, p.dx * weight);
-        vstore(nodes->dy + at + i, p.dy * weight);
-    }
+    varc p = varc_at(&piece->curve, centre + half * vload(rule));
+    vdouble weight = half * piece->weight * vload(rule + SFS_MAX_NODES);
+    vstore(nodes->batch.x + at, p.x);
+    vstore(nodes->batch.y + at, p.y);
+    vstore(nodes->dx + at, p.dx * weight);
+    vstore(nodes->dy + at, p.dy * weight);
+}
+
+static void carry_out(agenda *list, sfs_nodes *nodes)
+{
+    const double *rules = (const double *)sfs_gauss_rules();
+    for (const entry *e = list->entries, *end = e + list->count; e < end; e++)
+        lay(nodes, e->at, e->piece, rules + e->from, -0.0, 1);
+    list->count = 0;
+}
+
+static inline bool has_room(const sfs_nodes *nodes, size_t n)
+{
+    return nodes->batch.count + n + SFS_LANES - 1 <= SFS_BATCH;
+}
+
+static inline void note(agenda *list, sfs_nodes *nodes, const sfs_piece *piece, size_t n)
+{
+    size_t at = nodes->batch.count, from = n * (sizeof(sfs_gauss) / sizeof(double));
+    for (size_t v = 0; v < MOST_VECTORS; v++)
+        list->entries[list->count + v] =
+            (entry){piece, (uint32_t)(at + v * SFS_LANES), (uint32_t)(from + v * SFS_LANES)};
+    list->count += (n + SFS_LANES - 1) / SFS_LANES;
     nodes->batch.count = at + n;
 }
 
-/* The number of nodes for what a piece needs past the base. A margin that no rounding reaches
- * keeps round lengths from falling differently in different kernels. */
+/* The number of nodes for what a piece needs past the base. The odd constant keeps round lengths
+ * from falling differently in different kernels. */
 static inline size_t count_for(double need)
 {
     return (size_t)(int)(need + (SFS_NODES_BASE + 0.99987));
 }
 
-static void lay_in_parts(sfs_canvas *canvas, const sfs_piece *piece, double need, double phase)
+static void lay_in_parts(sfs_canvas *canvas, const sfs_piece *piece, double need, double load)
 {
-    double most = SFS_MAX_NODES - SFS_NODES_BASE;
-    size_t parts = 1 + (size_t)sfs_max(need / most, phase / SFS_MAX_PHASE);
+    size_t parts = 1 + (size_t)load;
     double half = 1 / (double)parts;
     size_t n = count_for(need * half);
-    for (size_t part = 0; part < parts; part++)
-        lay(canvas, piece, sfs_gauss_rules() + n, n, (double)(2 * part + 1) * half - 1, half);
+    sfs_nodes *nodes = &canvas->nodes;
+    for (size_t part = 0; part < parts; part++, nodes->batch.count += n) {
+        if (!has_room(nodes, n))
+            sfs_canvas_flush(canvas);
+        for (size_t i = 0; i < n; i += SFS_LANES)
+            lay(nodes, nodes->batch.count + i, piece, sfs_gauss_rules()[n].node + i,
+                (double)(2 * part + 1) * half - 1, half);
+    }
+}
+
+/* A piece's `load` is how many rules it would fill. */
+static void weigh(const sfs_piece *pieces, size_t count, sfs_grade grade, double *restrict need,
+                  double *restrict load)
+{
+    for (size_t i = 0; i < count; i++) {
+        const sfs_curve *c = &pieces[i].curve;
+        double speed = sfs_top_speed(c);
+        /* A parabola or a flat ellipse turns faster than its `turn` says. */
+        double turn = sfs_max(sqrt(sfs_dot(c->bend, c->bend)) / speed, c->turn);
+        need[i] = grade.nodes_per_px * speed + SFS_NODES_PER_TURN * turn;
+        load[i] = sfs_max(need[i] * (1 / (SFS_MAX_NODES - SFS_NODES_BASE)),
+                          speed * (grade.bandwidth / SFS_MAX_PHASE));
+    }
 }
 
 void SFS_KERNEL(sfs_lay_nodes)(sfs_canvas *canvas, const sfs_piece *pieces, const uint64_t *ids,
                                size_t count, sfs_grade grade)
 {
-    const sfs_gauss *rules = sfs_gauss_rules();
-    for (size_t first = 0; first < count; first += AHEAD) {
-        const sfs_piece *piece = pieces + first;
-        size_t ahead = count - first < AHEAD ? count - first : AHEAD;
-        double need[AHEAD], phase[AHEAD];
-        for (size_t i = 0; i < ahead; i++) {
-            const sfs_curve *c = &piece[i].curve;
-            double speed = sfs_top_speed(c);
-            /* A parabola or a flat ellipse turns faster than its `turn` says. */
-            double turn = sfs_max(sqrt(sfs_dot(c->bend, c->bend)) / speed, c->turn);
-            need[i] = grade.nodes_per_px * speed + SFS_NODES_PER_TURN * turn;
-            phase[i] = grade.bandwidth * speed;
+    sfs_nodes *nodes = &canvas->nodes;
+    agenda list;
+    list.count = 0;
+    double need[AHEAD], load[AHEAD];
+    for (size_t k = 0; k < count; k++) {
+        size_t i = k % AHEAD;
+        if (i == 0)
+            weigh(pieces + k, count - k < AHEAD ? count - k : AHEAD, grade, need, load);
+        __builtin_prefetch((const void *)((uintptr_t)(pieces + k) + 2 * AHEAD * sizeof *pieces), 0,
+                           2);
+        if (ids)
+            sfs_canvas_enter(canvas, ids + k * (size_t)canvas->map->slots);
+        if (load[i] >= 1) {
+            carry_out(&list, nodes);
+            lay_in_parts(canvas, pieces + k, need[i], load[i]);
+            continue;
         }
-        for (size_t i = 0; i < ahead; i++) {
-            if (ids)
-                sfs_canvas_enter(canvas, ids + (first + i) * (size_t)canvas->map->slots);
-            if (need[i] < SFS_MAX_NODES - SFS_NODES_BASE && phase[i] < SFS_MAX_PHASE)
-                lay(canvas, piece + i, rules + count_for(need[i]), count_for(need[i]), 0, 1);
-            else
-                lay_in_parts(canvas, piece + i, need[i], phase[i]);
+        size_t n = count_for(need[i]);
+        if (!has_room(nodes, n)) {
+            carry_out(&list, nodes);
+            sfs_canvas_flush(canvas);
         }
+        note(&list, nodes, pieces + k, n);
     }
+    carry_out(&list, nodes);
 }

@@ -1,7 +1,7 @@
 /* Adds each mapped node to the grid, as dX times the outer product of its weights along x and y.
  *
- * Consecutive nodes touch nearly the same cells. A load that half overlaps a recent store stalls,
- * so the rows are updated in aligned vectors, with the weights along x shifted to match. */
+ * The eight row updates are bound by the cache, and Horner's rule for the weights by the latency of
+ * the multiplier. So they are interleaved: each row of one node goes with a step for the next. */
 #include "base/simd.h"
 #include "render/exact/canvas.h"
 
@@ -10,111 +10,140 @@ typedef int32_t vint __attribute__((vector_size(SFS_LANES * 4)));
 enum {
     VECTORS = SFS_SPREAD / SFS_LANES,
     PIECE = SFS_SPREAD_TERMS * SFS_SPREAD,
-    AHEAD = 32, /* nodes whose weights are worked out before any is added */
+    ROOM = SFS_BATCH + 8,
 };
+_Static_assert(SFS_SPREAD_TERMS == SFS_SPREAD + 2, "a first step, and one to each row");
 
 /* Where the nodes fall along one axis. */
 typedef struct places {
-    _Alignas(64) double fraction[AHEAD]; /* of the polynomial piece, less 1/2 */
-    int32_t piece[AHEAD];                /* its offset in the table */
+    _Alignas(64) double fraction[ROOM]; /* of the polynomial piece, less 1/2 */
+    int32_t piece[ROOM];                /* its offset in the table */
 } places;
 
 typedef struct spots {
     places x, y;
-    double weight[AHEAD];
-    int32_t cell[AHEAD];
+    double weight[ROOM];
+    int32_t cell[ROOM];
+    size_t count;
 } spots;
 
-static inline vint place(const sfs_axis *axis, vdouble c, places *out, size_t i)
+/* The nearest whole number to a value under 2^51. */
+static inline vdouble nearest(vdouble value)
 {
-    vint cell = __builtin_convertvector(c, vint);
-    vdouble within = (c - __builtin_convertvector(cell, vdouble)) * axis->pieces;
-    vint piece = __builtin_convertvector(vmin(within, vsplat(axis->pieces - 1)), vint);
-    vstore(out->fraction + i, within - __builtin_convertvector(piece, vdouble) - 0.5);
-    piece *= PIECE;
-    memcpy(out->piece + i, &piece, sizeof piece);
+    return value + 0x1.8p52 - 0x1.8p52;
+}
+
+static inline void store_ints(int32_t *to, vdouble values)
+{
+    vint ints = __builtin_convertvector(values, vint);
+    memcpy(to, &ints, sizeof ints);
+}
+
+/* Returns the first cell that each node reaches. A node on the border of two cells or pieces may
+ * fall in either, as the weights are continuous. */
+static inline vdouble place(vdouble c, bool in_pieces, double pieces, places *out, size_t i)
+{
+    vdouble fine = (in_pieces ? c * pieces : c) - 0.5, index = nearest(fine);
+    vstore(out->fraction + i, fine - index);
+    if (!in_pieces)
+        return index;
+    vdouble cell = nearest((index + 0.5) * (1 / pieces) - 0.5);
+    store_ints(out->piece + i, (index - cell * pieces) * (double)PIECE);
     return cell;
 }
 
-/* Returns a bit for each node that reaches a sample. */
-static uint32_t find_spots(const sfs_grid *grid, const sfs_nodes *nodes, size_t first, size_t count,
-                           spots *out, vdouble *drift)
+/* Lists the vectors in which some node reaches a sample; the others in them get no weight. */
+static inline void find_spots(sfs_grid *grid, const sfs_nodes *nodes, bool in_pieces,
+                              spots *restrict out)
 {
     const sfs_batch *b = &nodes->batch;
-    uint32_t seen = 0;
-    for (size_t i = 0; i < count; i += SFS_LANES) {
-        size_t n = first + i;
-        vdouble x = (vload(b->x + n) + vload(b->u + n)) * grid->x.scale + grid->x.offset;
-        vdouble y = (vload(b->y + n) + vload(b->v + n)) * grid->y.scale + grid->y.offset;
+    const sfs_grid_axis gx = grid->x, gy = grid->y;
+    double per_step = 1 / grid->step, stride = (double)grid->stride;
+    double x_pieces = gx.axis->pieces, y_pieces = gy.axis->pieces;
+    vdouble drift = {0};
+    size_t i = 0;
+    for (size_t n = 0, count = b->count; n < count; n += SFS_LANES) {
+        vdouble x = (vload(b->x + n) + vload(b->u + n)) * gx.scale + gx.offset;
+        vdouble y = (vload(b->y + n) + vload(b->v + n)) * gy.scale + gy.offset;
         vdouble dx =
             vload(nodes->dx + n) * (1 + vload(b->ux + n)) + vload(nodes->dy + n) * vload(b->uy + n);
-        *drift += dx + 0 * (x + y); /* NaN if any is not finite */
-        vlong reaches = (x >= 1) & (x < grid->x.limit) & (y < grid->y.limit);
-        seen |= vbits(reaches) << i;
+        drift += dx + 0 * (x + y); /* NaN if any is not finite */
+        vlong reaches = (x >= 1) & (x < gx.limit) & (y < gy.limit);
         /* A node above the grid counts for its whole column, as one in the first row does. */
-        x = (vdouble)(reaches & (vlong)x);
-        y = (vdouble)(reaches & (vlong)vmax(y, vsplat(0)));
-        vint cell = place(grid->y.axis, y, &out->y, i) * (int32_t)grid->stride +
-                    place(grid->x.axis, x, &out->x, i);
-        memcpy(out->cell + i, &cell, sizeof cell);
-        vstore(out->weight + i, dx * (1 / grid->step));
+        x = vmin(vmax(x, vsplat(0.5)), vsplat(gx.limit));
+        y = vmin(vmax(y, vsplat(0.5)), vsplat(gy.limit));
+        store_ints(out->cell + i, place(y, in_pieces, y_pieces, &out->y, i) * stride +
+                                      place(x, in_pieces, x_pieces, &out->x, i));
+        vstore(out->weight + i, (vdouble)(reaches & (vlong)(dx * per_step)));
+        i += vbits(reaches) ? SFS_LANES : 0;
     }
-    return seen;
-}
-
-static inline vdouble horner(const double *powers, double x)
-{
-    vdouble sum = vload(powers + (SFS_SPREAD_TERMS - 1) * SFS_SPREAD);
-    for (int k = SFS_SPREAD_TERMS - 2; k >= 0; k--)
-        sum = sum * x + vload(powers + k * SFS_SPREAD);
-    return sum;
-}
-
-/* A node's weights. Those along x lie between zeros, so that they can be loaded shifted. */
-typedef struct stamp {
-    _Alignas(64) double x[3 * SFS_SPREAD];
-    double y[SFS_SPREAD];
-} stamp;
-
-static inline void add_stamp(double *cells, size_t stride, int32_t cell, const stamp *s)
-{
-    int32_t shift = cell & (SFS_LANES - 1);
-    vdouble along[VECTORS + 1];
-    for (int v = 0; v <= VECTORS; v++)
-        along[v] = vload(s->x + SFS_SPREAD - shift + v * SFS_LANES);
-    double *row = cells + (cell - shift);
-#pragma GCC unroll 8
-    for (int k = 0; k < SFS_SPREAD; k++, row += stride) {
-        vdouble down = vsplat(s->y[k]);
-#pragma GCC unroll 8
-        for (int v = 0; v <= VECTORS; v++)
-            vstore(row + v * SFS_LANES, vload(row + v * SFS_LANES) + down * along[v]);
-    }
-}
-
-void SFS_KERNEL(sfs_splat)(sfs_grid *grid, const sfs_nodes *nodes)
-{
-    static _Thread_local stamp thread_stamps[AHEAD]; /* their zeros are never written */
-    stamp *stamps = thread_stamps;
-    const double *along_x = grid->x.axis->weights, *along_y = grid->y.axis->weights;
-    double *cells = grid->cells;
-    size_t stride = grid->stride;
-    vdouble drift = {0};
-    for (size_t first = 0; first < nodes->batch.count; first += AHEAD) {
-        size_t left = nodes->batch.count - first;
-        spots at;
-        uint32_t seen = find_spots(grid, nodes, first, left < AHEAD ? left : AHEAD, &at, &drift);
-        for (uint32_t rest = seen; rest; rest &= rest - 1) {
-            int i = __builtin_ctz(rest);
-            for (int k = 0; k < SFS_SPREAD; k += SFS_LANES) {
-                vstore(stamps[i].x + SFS_SPREAD + k,
-                       at.weight[i] * horner(along_x + at.x.piece[i] + k, at.x.fraction[i]));
-                vstore(stamps[i].y + k, horner(along_y + at.y.piece[i] + k, at.y.fraction[i]));
-            }
-        }
-        for (uint32_t rest = seen; rest; rest &= rest - 1)
-            add_stamp(cells, stride, at.cell[__builtin_ctz(rest)], &stamps[__builtin_ctz(rest)]);
-    }
+    out->count = i;
+    out->x.fraction[i] = out->y.fraction[i] = out->weight[i] = 0; /* worked out, but never added */
+    out->x.piece[i] = out->y.piece[i] = 0;
     for (int lane = 0; lane < SFS_LANES; lane++)
         grid->drift += drift[lane];
+}
+
+/* Keeps the compiler from moving the steps of Horner's rule away from the rows. */
+#if SFS_LANES == 8
+#define KEEP_ORDER(a, b) __asm__ volatile("" : "+v"(a), "+v"(b))
+#else
+#define KEEP_ORDER(a, b)
+#endif
+
+/* Adds the node whose weights are `along` and `down` at `corner`, and replaces them with those of
+ * the node i. */
+static inline void advance(const spots *at, size_t i, const double *x_powers,
+                           const double *y_powers, vdouble along[VECTORS], const double *down,
+                           double *next_down, double *corner, size_t stride)
+{
+    vdouble fx = vsplat(at->x.fraction[i]), fy = vsplat(at->y.fraction[i]);
+#pragma GCC unroll 4
+    for (int v = 0; v < VECTORS; v++) {
+        const double *px = x_powers + v * SFS_LANES, *py = y_powers + v * SFS_LANES;
+        int top = PIECE - SFS_SPREAD;
+        vdouble x = vload(px + top) * fx + vload(px + top - SFS_SPREAD);
+        vdouble y = vload(py + top) * fy + vload(py + top - SFS_SPREAD);
+#pragma GCC unroll 8
+        for (int k = 0; k < SFS_SPREAD; k++) {
+            x = x * fx + vload(px + top - (k + 2) * SFS_SPREAD);
+            y = y * fy + vload(py + top - (k + 2) * SFS_SPREAD);
+            KEEP_ORDER(x, y);
+            double *cells = corner + (size_t)k * stride + v * SFS_LANES;
+            vstore(cells, vload(cells) + down[k] * along[v]);
+        }
+        vstore(next_down + v * SFS_LANES, y);
+        along[v] = x * at->weight[i];
+    }
+}
+
+static inline void splat(sfs_grid *grid, const sfs_nodes *nodes, bool in_pieces)
+{
+    spots at;
+    find_spots(grid, nodes, in_pieces, &at);
+    /* Copies of a single polynomial can stay in registers while the grid is stored to. */
+    _Alignas(64) double x_copy[PIECE], y_copy[PIECE], down[2][SFS_SPREAD] = {0};
+    const double *x = grid->x.axis->weights, *y = grid->y.axis->weights;
+    if (!in_pieces) {
+        memcpy(x_copy, x, sizeof x_copy);
+        memcpy(y_copy, y, sizeof y_copy);
+    }
+    double *cells = grid->cells, *corner = cells;
+    size_t stride = grid->stride;
+    vdouble along[VECTORS] = {0};
+    for (size_t i = 0;; corner = cells + at.cell[i++]) {
+        advance(&at, i, in_pieces ? x + at.x.piece[i] : x_copy,
+                in_pieces ? y + at.y.piece[i] : y_copy, along, down[i & 1], down[~i & 1], corner,
+                stride);
+        if (i == at.count)
+            break;
+    }
+}
+
+__attribute__((flatten)) void SFS_KERNEL(sfs_splat)(sfs_grid *grid, const sfs_nodes *nodes)
+{
+    if (grid->x.axis->pieces > 1 || grid->y.axis->pieces > 1)
+        splat(grid, nodes, true);
+    else
+        splat(grid, nodes, false);
 }
