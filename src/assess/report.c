@@ -16,7 +16,7 @@ static const char style[] =
     "table{border-collapse:collapse;font-variant-numeric:tabular-nums;display:block;overflow-x:"
     "auto}\n"
     "th,td{padding:.15em .55em;text-align:right;border-bottom:1px solid #ddd;white-space:nowrap}\n"
-    "dl{display:grid;grid-template-columns:repeat(auto-fill,minmax(11.5em,1fr));gap:.5em}\n"
+    "dl{display:grid;grid-template-columns:repeat(auto-fill,minmax(13em,1fr));gap:.5em}\n"
     "dt{color:#555} dd{margin:0;font-weight:600}\n"
     ".warning{background:#fff3cd;border-left:4px solid #c90;padding:.5em;overflow-wrap:anywhere}\n"
     "svg{max-width:100%;font-size:13px} image{image-rendering:pixelated} summary{cursor:pointer}\n"

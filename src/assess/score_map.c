@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 enum {
-    MAP_SIDE = 400, /* cells, at most */
+    MAP_SIDE = 512, /* cells, at most */
 };
 
 /* How many steps span the box along each axis, if the points lie on a regular grid. */

@@ -2,7 +2,7 @@
  *
  * 1. The separator is the one that gives the most numbers.
  * 2. The rows begin at the first line that is mostly numbers, unless a header follows soon after.
- * 3. The header is the line above them, or above their units; failing that, a comment there. */
+ * 3. The header is the line above them, or above their units; failing that, a comment. */
 #include "base/table_cells.h"
 
 #include "base/array.h"
@@ -123,62 +123,66 @@ static bool is_units_row(const sfs_cells *cells)
     return true;
 }
 
-/* The last line above the rows that is no comment and no row of units, and the last comment. */
-static void lines_above(const char *text, const sfs_layout *layout, sfs_line *plain,
-                        sfs_line *comment, sfs_cells *cells)
+/* The last line above the rows that is no comment, keyword or row of units; number 0 if none. */
+static sfs_line line_above(const char *text, const sfs_layout *layout, sfs_cells *cells)
 {
-    sfs_line line = sfs_before_lines(text);
-    while (sfs_next_line(&line) && line.number != layout->first_row.number) {
-        const char *remark = sfs_comment_text(line);
-        if (remark) {
-            *comment = (sfs_line){remark, line.end, line.number};
-            continue;
-        }
+    sfs_line line = sfs_before_lines(text), last = {0};
+    while (next_content(&line) && line.number != layout->first_row.number) {
         sfs_split_line(line, layout->separator, cells);
         if (!is_units_row(cells) && !opens_keyword(line))
-            *plain = line;
+            last = line;
     }
+    return last;
 }
 
-/* Takes the line as the header if some separator splits it into `width` names. */
-static bool try_header(sfs_layout *layout, sfs_line line, size_t width, sfs_cells *cells)
+/* Takes the line as the header if some separator splits it into `width` names, and the header so
+ * far is no likelier: one split like the rows is, and then a shorter one, since prose is long. */
+static void offer_header(sfs_layout *layout, sfs_line line, size_t width, sfs_cells *cells)
 {
     const char choices[] = {layout->separator, ',', ';', SFS_WIDE_GAP, ' '};
-    for (size_t k = 0; line.number && k < sizeof choices; k++) {
+    for (size_t k = 0; k < sizeof choices; k++) {
         sfs_split_line(line, choices[k], cells);
-        if (cells->width == width && !cells->numbers) {
+        if (cells->width != width || cells->numbers || is_units_row(cells))
+            continue;
+        bool doubt = choices[k] == ' ' || choices[k] != layout->separator;
+        bool shorter = line.end - line.start <= layout->header.end - layout->header.start;
+        if (!layout->header.number || (doubt == layout->header_in_doubt ? shorter : !doubt)) {
             layout->header = line;
             layout->header_separator = choices[k];
-            layout->header_in_doubt = choices[k] == ' ' || choices[k] != layout->separator;
-            return true;
+            layout->header_in_doubt = doubt;
         }
+        return;
     }
-    return false;
 }
 
 static void find_header(const char *text, unsigned flags, sfs_layout *layout, sfs_cells *cells)
 {
-    sfs_line plain = {0}, comment = {0};
-    lines_above(text, layout, &plain, &comment, cells);
     size_t width = 0;
     if (layout->first_row.number) {
         sfs_split_line(layout->first_row, layout->separator, cells);
         width = cells->width;
     }
-    if (plain.number) {
-        sfs_split_line(plain, layout->separator, cells);
+    sfs_line above = line_above(text, layout, cells);
+    if (above.number) {
+        sfs_split_line(above, layout->separator, cells);
         /* Between spaces a title has as many cells as words, so only the width can tell. */
         bool names = cells->words > 1 && cells->words > cells->numbers;
         bool loose = layout->separator != ' ' || ((flags & SFS_TABLE_RAGGED) && !cells->numbers);
         if (names && loose) {
-            layout->header = plain;
+            layout->header = above;
             layout->header_separator = layout->separator;
             layout->header_in_doubt = layout->separator == ' ';
             return;
         }
+        offer_header(layout, above, width, cells);
     }
-    if (!try_header(layout, plain, width, cells))
-        try_header(layout, comment, width, cells);
+    /* Once a line fits, only a comment below it may take its place. */
+    sfs_line line = layout->header.number ? above : sfs_before_lines(text);
+    while (sfs_next_line(&line) && line.number != layout->first_row.number) {
+        const char *remark = sfs_comment_text(line);
+        if (remark)
+            offer_header(layout, (sfs_line){remark, line.end, line.number}, width, cells);
+    }
 }
 
 static bool header_fits(const sfs_layout *layout, sfs_cells *cells)
