@@ -16,7 +16,6 @@
 #define USED (NODES * NEAR + NODES / 2 + 1)
 #define GRID (USED + NODES / 2 + 1) /* nodes from a site outwards, with room for the jitter */
 
-#define RADIUS_STEPS 400
 
 /* Adds a share of the grains with this radius. The tables hold masses until they are summed. */
 static void add_radius(sfs_profile *profile, const sfs_rim *rim, double radius, double share)
@@ -24,42 +23,21 @@ static void add_radius(sfs_profile *profile, const sfs_rim *rim, double radius, 
     profile->area += share * M_PI * radius * radius;
     for (int k = 0; k < rim->count && radius > 0; k++) {
         double distance = radius * rim->distance[k], length = share * radius * rim->length[k];
-        double place = sfs_min(distance / profile->step, SFS_PROFILE_STEPS);
+        double place = sfs_min(distance / profile->ink.step, SFS_PROFILE_STEPS);
         int below = (int)place;
         for (int i = below; i <= below + 1; i++) {
             double part = 1 - fabs(place - i);
-            profile->ink[i] += part * share * rim->angle[k] / (2 * M_PI);
-            profile->outline[i] += part * length / (2 * M_PI * distance);
+            profile->ink.once[i] += part * share * rim->angle[k] / (2 * M_PI);
+            profile->outline.once[i] += part * length / (2 * M_PI * distance);
         }
         profile->perimeter += length;
     }
 }
 
-/* The midpoint rule, in a variable that suits the law. */
-static void add_radii(sfs_profile *profile, const sfs_rim *rim, const sfs_law *law)
+static void integrate_again(sfs_radial *table)
 {
-    if (law->kind == SFS_CONSTANT) {
-        add_radius(profile, rim, law->mean, 1);
-        return;
-    }
-    if (law->kind == SFS_POISSON) {
-        for (int k = (int)sfs_max(2 * law->mean - law->ceiling, 0); k < law->ceiling + 8; k++)
-            add_radius(profile, rim, sfs_min(k, law->ceiling),
-                       sfs_fixed_exp(sfs_law_log_density(law, k)));
-        return;
-    }
-    for (int k = 0; k < RADIUS_STEPS; k++) {
-        double t = (k + 0.5) / RADIUS_STEPS, radius = 2 * law->mean * t, share = 1;
-        if (law->kind == SFS_EXPONENTIAL) {
-            radius = 20 * t * t * law->mean;
-            share = 40 * t * sfs_fixed_exp(-20 * t * t);
-        } else if (law->kind == SFS_LOGNORMAL) {
-            double z = 14 * (t - 0.5);
-            radius = sfs_fixed_exp(law->log_mean + law->log_sd * z);
-            share = 14 * sfs_fixed_exp(-z * z / 2) / sqrt(2 * M_PI);
-        }
-        add_radius(profile, rim, sfs_min(radius, law->ceiling), share / RADIUS_STEPS);
-    }
+    for (int i = 1; i < SFS_PROFILE_STEPS + 2; i++)
+        table->twice[i] = table->twice[i - 1] + (table->once[i - 1] + table->once[i]) * table->step / 2;
 }
 
 void sfs_profile_of(const sfs_pattern_params *params, sfs_profile *profile)
@@ -68,35 +46,45 @@ void sfs_profile_of(const sfs_pattern_params *params, sfs_profile *profile)
     sfs_form form = sfs_form_of(params);
     sfs_rim rim = sfs_rim_of(&form);
     memset(profile, 0, sizeof *profile);
-    profile->step = law.ceiling * form.reach / SFS_PROFILE_STEPS;
-    add_radii(profile, &rim, &law);
+    profile->ink.step = profile->outline.step = law.ceiling * form.reach / SFS_PROFILE_STEPS;
+    profile->ink.blur = 1;
+    profile->outline.blur = 2; /* a line aliases more than an edge */
+    for (int k = 0; k < sfs_law_node_count(&law); k++) {
+        sfs_law_node node = sfs_law_node_at(&law, k);
+        add_radius(profile, &rim, sfs_min(node.radius, law.ceiling), node.share);
+    }
 
     /* A point is inked if the outline, in its direction, lies beyond it. */
-    double beyond = 0, integral = 0;
+    double *ink = profile->ink.once, *outline = profile->outline.once, beyond = 0, integral = 0;
     for (int i = 0; i < SFS_PROFILE_STEPS + 2; i++)
-        beyond += profile->ink[i];
+        beyond += ink[i];
     for (int i = 0; i < SFS_PROFILE_STEPS + 2; i++) {
-        beyond -= profile->ink[i];
-        profile->ink[i] = integral;
-        integral += sfs_max(beyond, 0) * profile->step;
-        profile->outline[i] += i > 0 ? profile->outline[i - 1] : 0;
+        beyond -= ink[i];
+        ink[i] = integral;
+        integral += sfs_max(beyond, 0) * profile->ink.step;
+        outline[i] += i > 0 ? outline[i - 1] : 0;
     }
+    integrate_again(&profile->ink);
+    integrate_again(&profile->outline);
 }
 
-static double integral_to(const double *table, double step, double distance)
+static double second_integral(const sfs_radial *table, double distance)
 {
-    double place = sfs_min(fabs(distance) / step, SFS_PROFILE_STEPS + 0.999);
-    int below = (int)place;
-    return copysign(table[below] + (place - below) * (table[below + 1] - table[below]), distance);
+    double place = fabs(distance) / table->step;
+    int i = (int)sfs_min(place, SFS_PROFILE_STEPS + 1);
+    double past = place - i, rise = i > SFS_PROFILE_STEPS ? 0 : table->once[i + 1] - table->once[i];
+    return table->twice[i] + past * table->step * (table->once[i] + rise * past / 2);
 }
 
-/* The mean over one spacing about the node (i, j) of a grid, so that a sharp edge is resolved. */
-static double sample(const double *table, double step, double spacing, int i, int j)
+/* A mean about the node (i, j) of a grid, weighted by a hat, so that a sharp edge does not alias. */
+static double sample(const sfs_radial *table, double spacing, int i, int j)
 {
-    double distance = spacing * sqrt(i * i + j * j);
-    return (integral_to(table, step, distance + spacing / 2) -
-            integral_to(table, step, distance - spacing / 2)) /
-           spacing;
+    double distance = spacing * sqrt(i * i + j * j), width = table->blur * spacing;
+    if (distance - width > table->step * (SFS_PROFILE_STEPS + 1))
+        return 0;
+    return (second_integral(table, distance + width) - 2 * second_integral(table, distance) +
+            second_integral(table, distance - width)) /
+           (width * width);
 }
 
 /* The running mean of an even function over `width` nodes, in place. */
@@ -124,12 +112,12 @@ typedef struct samples {
     double far, far_squares;
 } samples;
 
-static void sample_far(const double *table, double step, double pitch, samples *out)
+static void sample_far(const sfs_radial *table, double pitch, samples *out)
 {
     out->far = out->far_squares = 0;
-    for (int i = NEAR + 1; (i - 0.5) * pitch < step * SFS_PROFILE_STEPS && i < 1000; i++) {
+    for (int i = NEAR + 1; (i - table->blur) * pitch < table->step * SFS_PROFILE_STEPS && i < 1000; i++) {
         for (int j = 0; j <= i; j++) {
-            double value = sample(table, step, pitch, i, j), sites = j == 0 || j == i ? 4 : 8;
+            double value = sample(table, pitch, i, j), sites = j == 0 || j == i ? 4 : 8;
             out->far += sites * value;
             out->far_squares += sites * value * value;
         }
@@ -143,18 +131,18 @@ static double node_weight(int i, int last)
 }
 
 /* `total` is what the mean of the sum over all sites must be. */
-static void sample_all(const double *table, double step, double density, double jitter, double total,
+static void sample_all(const sfs_radial *table, double density, double jitter, double total,
                        samples *out)
 {
     double pitch = 1 / sqrt(density), sum = 0;
     for (int i = 0; i < GRID; i++)
         for (int j = 0; j <= i; j++)
-            out->near[i][j] = out->near[j][i] = sample(table, step, pitch / NODES, i, j);
+            out->near[i][j] = out->near[j][i] = sample(table, pitch / NODES, i, j);
     for (int i = 0; i < GRID; i++)
         smear(out->near[i], 1, jitter * NODES);
     for (int j = 0; j < USED; j++)
         smear(&out->near[0][0] + j, GRID, jitter * NODES);
-    sample_far(table, step, pitch, out);
+    sample_far(table, pitch, out);
     for (int i = 0; i < USED; i++)
         for (int j = 0; j < USED; j++)
             sum += node_weight(i, USED - 1) * node_weight(j, USED - 1) * out->near[i][j];
@@ -190,15 +178,15 @@ double sfs_lattice_darkness(const sfs_profile *profile, double density, double j
                             double opacity)
 {
     samples ink;
-    sample_all(profile->ink, profile->step, density, jitter, density * profile->area, &ink);
+    sample_all(&profile->ink, density, jitter, density * profile->area, &ink);
     return 1 - average(&ink, NULL, opacity);
 }
 
 double sfs_lattice_perimeter(const sfs_profile *profile, double density, double jitter)
 {
     samples ink, outline;
-    sample_all(profile->ink, profile->step, density, jitter, density * profile->area, &ink);
-    sample_all(profile->outline, profile->step, density, jitter, density * profile->perimeter,
+    sample_all(&profile->ink, density, jitter, density * profile->area, &ink);
+    sample_all(&profile->outline, density, jitter, density * profile->perimeter,
                &outline);
     return average(&ink, &outline, 1);
 }

@@ -5,13 +5,18 @@
 
 #define SFS_PROFILE_STEPS 1024
 
+/* A function of the distance from a grain's centre, integrated from there once and twice. */
+typedef struct sfs_radial {
+    double step; /* between the distances */
+ double blur; /* how far to each side it is averaged when sampled, in spacings of the grid */
+    double once[SFS_PROFILE_STEPS + 2], twice[SFS_PROFILE_STEPS + 2];
+} sfs_radial;
+
 /* The mean grain, seen from its centre. Lengths are in px. */
 typedef struct sfs_profile {
     double area, perimeter;
-    double step; /* between the distances of the tables */
-    /* Integrals, from the centre to each distance, of the chance that a point there is inked and
-     * of the length of outline per unit area there. */
-    double ink[SFS_PROFILE_STEPS + 2], outline[SFS_PROFILE_STEPS + 2];
+    sfs_radial ink;     /* the chance that a point is inked */
+    sfs_radial outline; /* its length per unit area */
 } sfs_profile;
 
 void sfs_profile_of(const sfs_pattern_params *params, sfs_profile *profile);

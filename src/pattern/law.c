@@ -6,6 +6,8 @@
 /* Standard deviations above the mean. Of exponential radii, 2 in a million are larger. */
 #define CEILING 12
 
+#define NODES 400 /* of a continuous law's quadrature */
+
 sfs_law sfs_law_of(const sfs_pattern_params *params)
 {
     double mean = params->radius, sd = params->radius_sd;
@@ -67,4 +69,37 @@ double sfs_law_log_density(const sfs_law *law, double radius)
         return radius * sfs_fixed_log(law->mean) - law->mean - sfs_fixed_log_factorial(radius);
     double z = (sfs_fixed_log(radius) - law->log_mean) / law->log_sd;
     return -z * z / 2 - sfs_fixed_log(radius * law->log_sd * sqrt(2 * M_PI));
+}
+
+static double least_poisson_node(const sfs_law *law)
+{
+    return floor(sfs_max(2 * law->mean - law->ceiling, 0));
+}
+
+int sfs_law_node_count(const sfs_law *law)
+{
+    if (law->kind == SFS_POISSON)
+        return (int)(law->ceiling + 8 - least_poisson_node(law));
+    return law->kind == SFS_CONSTANT ? 1 : NODES;
+}
+
+/* The midpoint rule in a variable t from 0 to 1 that suits the law: exponential radii run to 20
+ * means, log-normal ones to 7 standard deviations of the logarithm on each side. */
+sfs_law_node sfs_law_node_at(const sfs_law *law, int index)
+{
+    double t = (index + 0.5) / NODES, z = 14 * (t - 0.5);
+    switch (law->kind) {
+    case SFS_EXPONENTIAL:
+        return (sfs_law_node){20 * t * t * law->mean, 40 * t * sfs_fixed_exp(-20 * t * t) / NODES};
+    case SFS_UNIFORM:
+        return (sfs_law_node){2 * law->mean * t, 1.0 / NODES};
+    case SFS_POISSON:
+        t = least_poisson_node(law) + index;
+        return (sfs_law_node){t, sfs_fixed_exp(sfs_law_log_density(law, t))};
+    case SFS_LOGNORMAL:
+        return (sfs_law_node){sfs_fixed_exp(law->log_mean + law->log_sd * z),
+                              14 * sfs_fixed_exp(-z * z / 2) / sqrt(2 * M_PI) / NODES};
+    default:
+        return (sfs_law_node){law->mean, 1};
+    }
 }

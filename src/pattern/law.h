@@ -19,3 +19,11 @@ double sfs_law_draw(const sfs_law *law, sfs_random *random);
 
 /* Of the exponential or log-normal density, or of the Poisson mass at a whole radius. */
 double sfs_law_log_density(const sfs_law *law, double radius);
+
+/* A quadrature of the law: the mean of f(R) is about the sum of share f(radius) over the nodes. */
+typedef struct sfs_law_node {
+    double radius, share;
+} sfs_law_node;
+
+int sfs_law_node_count(const sfs_law *law);
+sfs_law_node sfs_law_node_at(const sfs_law *law, int index);
