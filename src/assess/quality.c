@@ -4,7 +4,8 @@
  *     cov(p) = H^-1 (sum 2 s^2 J J^T) H^-1,    H = sum J J^T.
  *
  * For uniform noise and u alone, this is the familiar 2 s^2 / sum (df/dx)^2. Here p also holds an
- * offset and a gain, as in the zero-normalised criteria, and may hold the displacement's gradient. */
+ * offset and a gain, as in the zero-normalised criteria, and may hold the displacement's gradient.
+ */
 #include "assess/quality.h"
 
 #include "assess/cholesky.h"
@@ -140,7 +141,8 @@ static void describe(const sight *s, sfs_buffer *out)
         sfs_buffer_printf(out, "    {\"subset\": %d, ", subset_sizes[k]);
         put_noise(out, "affine", sum.affine, sum.kept);
         put_noise(out, "translation", sum.rigid, sum.kept);
-        put(out, "lost", 1 - sum.kept / sum.tried, k + 1 < SFS_COUNT(subset_sizes) ? "},\n" : "}\n");
+        put(out, "lost", 1 - sum.kept / sum.tried,
+            k + 1 < SFS_COUNT(subset_sizes) ? "},\n" : "}\n");
     }
     sfs_buffer_puts(out, "  ]\n}");
 }

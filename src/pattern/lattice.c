@@ -16,7 +16,6 @@
 #define USED (NODES * NEAR + NODES / 2 + 1)
 #define GRID (USED + NODES / 2 + 1) /* nodes from a site outwards, with room for the jitter */
 
-
 /* Adds a share of the grains with this radius. The tables hold masses until they are summed. */
 static void add_radius(sfs_profile *profile, const sfs_rim *rim, double radius, double share)
 {
@@ -37,7 +36,8 @@ static void add_radius(sfs_profile *profile, const sfs_rim *rim, double radius, 
 static void integrate_again(sfs_radial *table)
 {
     for (int i = 1; i < SFS_PROFILE_STEPS + 2; i++)
-        table->twice[i] = table->twice[i - 1] + (table->once[i - 1] + table->once[i]) * table->step / 2;
+        table->twice[i] =
+            table->twice[i - 1] + (table->once[i - 1] + table->once[i]) * table->step / 2;
 }
 
 void sfs_profile_of(const sfs_pattern_params *params, sfs_profile *profile)
@@ -76,7 +76,8 @@ static double second_integral(const sfs_radial *table, double distance)
     return table->twice[i] + past * table->step * (table->once[i] + rise * past / 2);
 }
 
-/* A mean about the node (i, j) of a grid, weighted by a hat, so that a sharp edge does not alias. */
+/* A mean about the node (i, j) of a grid, weighted by a hat, so that a sharp edge does not alias.
+ */
 static double sample(const sfs_radial *table, double spacing, int i, int j)
 {
     double distance = spacing * sqrt(i * i + j * j), width = table->blur * spacing;
@@ -100,7 +101,8 @@ static void smear(double *values, size_t stride, double width)
         for (int sign = -1; sign <= 1; sign += 2) {
             double end = (double)i + sign * width / 2, place = fabs(end) + 0.5;
             int k = (int)place;
-            sum += sign * copysign(integral[k] + (place - k) * (integral[k + 1] - integral[k]), end);
+            sum +=
+                sign * copysign(integral[k] + (place - k) * (integral[k + 1] - integral[k]), end);
         }
         values[i * stride] = sum / width;
     }
@@ -115,7 +117,8 @@ typedef struct samples {
 static void sample_far(const sfs_radial *table, double pitch, samples *out)
 {
     out->far = out->far_squares = 0;
-    for (int i = NEAR + 1; (i - table->blur) * pitch < table->step * SFS_PROFILE_STEPS && i < 1000; i++) {
+    for (int i = NEAR + 1; (i - table->blur) * pitch < table->step * SFS_PROFILE_STEPS && i < 1000;
+         i++) {
         for (int j = 0; j <= i; j++) {
             double value = sample(table, pitch, i, j), sites = j == 0 || j == i ? 4 : 8;
             out->far += sites * value;
@@ -156,7 +159,8 @@ static void sample_all(const sfs_radial *table, double density, double jitter, d
 /* The mean of the light that passes; with `outline`, of the outline that lies bare. */
 static double average(const samples *ink, const samples *outline, double opacity)
 {
-    double sum = 0, far_light = sfs_fixed_exp(-opacity * (ink->far + opacity * ink->far_squares / 2));
+    double sum = 0,
+           far_light = sfs_fixed_exp(-opacity * (ink->far + opacity * ink->far_squares / 2));
     for (int x = 0; x <= NODES / 2; x++) {
         for (int y = 0; y <= NODES / 2; y++) {
             double light = far_light, bare = outline ? outline->far * light : 0;
@@ -186,8 +190,7 @@ double sfs_lattice_perimeter(const sfs_profile *profile, double density, double 
 {
     samples ink, outline;
     sample_all(&profile->ink, density, jitter, density * profile->area, &ink);
-    sample_all(&profile->outline, density, jitter, density * profile->perimeter,
-               &outline);
+    sample_all(&profile->outline, density, jitter, density * profile->perimeter, &outline);
     return average(&ink, &outline, 1);
 }
 

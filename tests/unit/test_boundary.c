@@ -53,8 +53,8 @@ static wide slab_ink(const sfs_grain *disks, size_t count, double opacity, sfs_b
         wide h = half_chord(d->radius, x0 + (x1 - x0) * 0.43L - d->centre.x);
         if (h == 0)
             continue;
-        wide bulge = under_circle(d->radius, x1 - d->centre.x) -
-                     under_circle(d->radius, x0 - d->centre.x);
+        wide bulge =
+            under_circle(d->radius, x1 - d->centre.x) - under_circle(d->radius, x0 - d->centre.x);
         for (int sign = -1; sign <= 1; sign += 2) {
             wide y = d->centre.y + sign * h, within = fminl(fmaxl(y, box.y0), box.y1);
             wide integral =
@@ -118,7 +118,8 @@ static sfs_vec2 step_from(sfs_vec2 point, double angle, double length)
 static sfs_grain awkward_disk(sfs_random *random, sfs_grain other, sfs_vec2 hub, double heading,
                               sfs_vec2 corner)
 {
-    const double radii[] = {0, 1, 1, 2, 2.5, 4 * sfs_random_uniform(random), 1e-9, 1e4, other.radius};
+    const double radii[] = {0,    1,   1,           2, 2.5, 4 * sfs_random_uniform(random),
+                            1e-9, 1e4, other.radius};
     double r = radii[pick(random, SFS_COUNT(radii))];
     double angle = pick(random, 2) ? pick(random, 8) * M_PI_4 : 7 * sfs_random_uniform(random);
     sfs_vec2 centres[] = {
@@ -357,8 +358,8 @@ static void a_small_gap_is_bridged_and_a_lost_arc_is_refused(void **state)
         assert_false(sfs_contour_is_closed(contour, box));
         assert_int_equal(sfs_contour_bridge(contour, box, 3, &bridges, &err), k == 0);
         if (k == 0)
-            assert_within(leak_of((sfs_piece_span){bridges.items, bridges.count}), -leak_of(contour),
-                          1e-14);
+            assert_within(leak_of((sfs_piece_span){bridges.items, bridges.count}),
+                          -leak_of(contour), 1e-14);
         free(bridges.items);
     }
 }
