@@ -1,6 +1,6 @@
-/* A map shows each point of a window once if it does not fold in the material that it carries there,
- * if the rim of that material winds once round the window, and if nothing comes in from beyond the
- * rim. For a mild map one survey shows all three. */
+/* A map shows each point of a window once if it does not fold in the material that it carries
+ * there, if the rim of that material winds once round the window, and if nothing comes in from
+ * beyond the rim. For a mild map one survey shows all three. */
 #include "field/range.h"
 #include "field/reach.h"
 #include "field/solve.h"
@@ -8,13 +8,40 @@
 #include <stdlib.h>
 
 #define STRAY_SURVEYS 4000 /* for each side */
-#define GRID 16            /* points a side that must have a root */
+#define HULL_SURVEYS 200
+#define GRID 16 /* points a side that must have a root */
+
+/* Widens the hull's gradients by those of a box, quartered for as long as they look loose. False as
+ * soon as the hull holds a singular matrix. */
+static bool widen_hull(const sfs_field *field, double t, sfs_box box, sfs_survey *hull,
+                       int *surveys)
+{
+    sfs_survey s;
+    field->ops->survey(field, t, box, &s);
+    if (s.empty || !s.defined || --*surveys < 0)
+        return false;
+    if (sfs_survey_spread(&s) > 0.5) {
+        for (int k = 0; k < 4; k++)
+            if (!widen_hull(field, t, sfs_box_quarter(box, k), hull, surveys))
+                return false;
+        return true;
+    }
+    hull->ux = sfs_range_join(hull->ux, s.ux);
+    hull->uy = sfs_range_join(hull->uy, s.uy);
+    hull->vx = sfs_range_join(hull->vx, s.vx);
+    hull->vy = sfs_range_join(hull->vy, s.vy);
+    return sfs_survey_determinant(hull).low > SFS_FLAT;
+}
 
 static bool is_one_to_one(const sfs_field *field, double t, sfs_box box)
 {
-    sfs_survey survey;
-    field->ops->survey(field, t, box, &survey);
-    return !survey.empty && survey.defined && sfs_survey_determinant(&survey).low > 1e-9;
+    sfs_survey hull;
+    field->ops->survey(field, t, box, &hull);
+    if (!hull.empty && hull.defined && sfs_survey_determinant(&hull).low > SFS_FLAT)
+        return true;
+    int surveys = HULL_SURVEYS;
+    hull.ux = hull.uy = hull.vx = hull.vy = (sfs_range){INFINITY, -INFINITY};
+    return widen_hull(field, t, box, &hull, &surveys);
 }
 
 static bool check_roots(const sfs_field *field, double t, sfs_box window, sfs_box material,
@@ -125,7 +152,8 @@ static bool check_endless(const sfs_field *field, double t, sfs_box window, sfs_
            check_surroundings(field, t, window, material, err);
 }
 
-/* Endless material with a cut or a hole has no closed outline: its maker refuses lips that cross. */
+/* Endless material with a cut or a hole has no closed outline: its maker refuses lips that cross.
+ */
 static bool check_bounded(const sfs_field *field, double t, sfs_box window, sfs_error *err)
 {
     if (!sfs_check_folds(field, t, sfs_field_domain(field, window), window, err))

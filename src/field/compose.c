@@ -102,10 +102,12 @@ static void compose_solve(const sfs_field *field, double t, sfs_batch *batch)
 
 static void chain_survey(sfs_survey *s, const sfs_survey *next)
 {
-    sfs_range xx = sfs_range_shift(s->ux, 1), xy = s->uy, yx = s->vx, yy = sfs_range_shift(s->vy, 1);
+    sfs_range xx = sfs_range_shift(s->ux, 1), xy = s->uy, yx = s->vx,
+              yy = sfs_range_shift(s->vy, 1);
     sfs_range next_xx = sfs_range_shift(next->ux, 1), next_yy = sfs_range_shift(next->vy, 1);
     if (next->bandwidth > 0) /* with side bands, as for a function in a formula */
-        s->bandwidth = sfs_min(1.5 * s->bandwidth + next->bandwidth * sfs_survey_stretch(s), INFINITY);
+        s->bandwidth =
+            sfs_min(1.5 * s->bandwidth + next->bandwidth * sfs_survey_stretch(s), INFINITY);
     s->defined &= next->defined;
     s->seams |= next->seams;
     s->edges |= next->edges;
@@ -226,7 +228,8 @@ static sfs_field *compose_invert(sfs_field *field, sfs_error *err)
     while (back.count < c->count &&
            (back.steps[back.count] = sfs_field_inverse(c->steps[c->count - 1 - back.count], err)))
         back.count++;
-    sfs_field *inverse = back.count == c->count ? sfs_field_compose(back.steps, back.count, err) : NULL;
+    sfs_field *inverse =
+        back.count == c->count ? sfs_field_compose(back.steps, back.count, err) : NULL;
     release_steps(&back);
     return inverse;
 }
@@ -317,10 +320,12 @@ static bool append(composition *list, sfs_field *step, sfs_error *err)
         has_w |= list->steps[k]->has_w;
     }
     if (list->count && step->ops->edges)
-        return sfs_fail(err, EINVAL, "only the first step may have edges, a hole or a cut; put that "
-                                     "step first");
+        return sfs_fail(err, EINVAL,
+                        "only the first step may have edges, a hole or a cut; put that "
+                        "step first");
     if (list->count == MOST_STEPS || slots > SFS_MAX_STEPS)
-        return sfs_fail(err, EINVAL, "at most %d steps can be composed, and %d with kinks or elements",
+        return sfs_fail(err, EINVAL,
+                        "at most %d steps can be composed, and %d with kinks or elements",
                         MOST_STEPS, SFS_MAX_STEPS);
     if (!has_w || !sfs_field_sees_w(step)) {
         list->steps[list->count++] = sfs_field_retain(step);

@@ -49,7 +49,7 @@ double sfs_op_apply(sfs_op op, double a, double b, double c)
     case SFS_OP_DIVIDE:
         return a / b;
     case SFS_OP_POWER:
-        return pow(a, b);
+        return isnan(a) || isnan(b) ? a + b : pow(a, b);
     case SFS_OP_ATAN2:
         return atan2(a, b);
     case SFS_OP_LESS:
@@ -314,7 +314,8 @@ static sfs_term partial_a(sfs_expr *e, sfs_term f, sfs_node n)
     case SFS_OP_ATAN:
         return inverse_norm(e, n.a, SFS_ONE);
     case SFS_OP_ASIN:
-        return divide(e, SFS_ONE, plus(e, TINY, sfs_expr_unary(e, SFS_OP_SQRT, complement(e, n.a))));
+        return divide(e, SFS_ONE,
+                      plus(e, TINY, sfs_expr_unary(e, SFS_OP_SQRT, complement(e, n.a))));
     case SFS_OP_ERF:
         return sfs_expr_scaled(
             e, M_2_SQRTPI, sfs_expr_unary(e, SFS_OP_EXP, sfs_expr_scaled(e, -1, square(e, n.a))));
@@ -338,8 +339,9 @@ static sfs_term partial_b(sfs_expr *e, sfs_term f, sfs_node n)
         return n.a;
     case SFS_OP_DIVIDE:
         return sfs_expr_scaled(e, -1, multiply(e, f, divide(e, SFS_ONE, n.b)));
-    case SFS_OP_POWER:
-        return multiply(e, f, sfs_expr_unary(e, SFS_OP_LOG, plus(e, TINY, n.a)));
+    case SFS_OP_POWER: /* f log |a|: a negative base is fine while the exponent stands still */
+        return multiply(e, sfs_expr_scaled(e, 0.5, f),
+                        sfs_expr_unary(e, SFS_OP_LOG, plus(e, TINY * TINY, square(e, n.a))));
     case SFS_OP_ATAN2:
         return sfs_expr_scaled(e, -1, multiply(e, n.a, inverse_norm(e, n.a, n.b)));
     default:

@@ -2,15 +2,14 @@
  *
  * A box is cleared when its survey shows that it is finite with a positive determinant, or out of
  * sight. The rest are quartered, breadth first, and only a point that is evaluated and found at
- * fault refuses the map. A fold may be far narrower than breadth alone could get down to, so now and
- * then the search dives, always into the quarter with the lowest bound. When the budget is spent,
- * the boxes still open are sampled. */
+ * fault refuses the map. A fold may be far narrower than breadth alone could get down to, so now
+ * and then the search dives, always into the quarter with the lowest bound. When the budget is
+ * spent, the boxes still open are sampled. */
 #include "field/range.h"
 #include "field/reach.h"
 
 #include <stdlib.h>
 
-#define FLAT 1e-9     /* a determinant up to this is a fold */
 #define SMALLEST 1e-7 /* px */
 #define SURVEYS 60000 /* the budget of a short formula */
 #define SHORT 200     /* operations */
@@ -46,7 +45,7 @@ static bool is_suspect(hunt *h, sfs_box box, suspect *s)
         sfs_box_within(box, h->field->flaw))
         return false;
     *s = (suspect){box, survey.defined ? sfs_survey_determinant(&survey).low : (double)NAN};
-    return !(s->bound > FLAT);
+    return !(s->bound > SFS_FLAT);
 }
 
 static bool not_finite(const hunt *h, sfs_vec2 p)
@@ -63,7 +62,7 @@ static bool judge(hunt *h)
         if (!finite && !h->field->ops->edges && (sees_all(h) || sfs_box_holds(h->window, image)))
             return not_finite(h, p);
         double det = (1 + b->ux[i]) * (1 + b->vy[i]) - b->uy[i] * b->vx[i];
-        if (det <= FLAT && sfs_box_holds(h->window, image) && !sfs_box_holds(h->field->flaw, p))
+        if (det <= SFS_FLAT && sfs_box_holds(h->window, image) && !sfs_box_holds(h->field->flaw, p))
             return sfs_fail_near(h->err, "the map folds", p);
     }
     return true;

@@ -115,7 +115,8 @@ static const sfs_field_ops formula_ops = {.eval = formula_eval,
                                           .gates = formula_gates,
                                           .destroy = formula_destroy};
 
-/* Scales each gate by its slope at the one of 8 x 8 points of the image where it is nearest to 0. */
+/* Scales each gate by its slope at the one of 8 x 8 points of the image where it is nearest to 0.
+ */
 static void scale_gates(formula_field *f, double width, double height)
 {
     const sfs_program *program = &f->program;
@@ -139,7 +140,7 @@ static void scale_gates(formula_field *f, double width, double height)
             double distance = fabs(values[program->gates[k]]) * scale;
             if (scale > 0 && distance < nearest[k]) {
                 nearest[k] = distance;
-                f->gate_scale[k] = scale;
+                f->gate_scale[k] = sfs_min(sfs_max(scale, 1e-3), 1e6);
             }
         }
     }

@@ -87,6 +87,12 @@ static bool hole_edges(const sfs_field *field, sfs_box box, sfs_curves *edges, s
     return true;
 }
 
+static bool hole_reach(const sfs_field *field, double t, sfs_box window, sfs_box *material,
+                       sfs_error *err)
+{
+    return sfs_field_reach(((const pierced *)field)->plate, t, window, material, err);
+}
+
 static void hole_destroy(sfs_field *field)
 {
     sfs_field_release(((pierced *)field)->plate);
@@ -99,7 +105,8 @@ static const sfs_field_ops hole_ops = {.eval = hole_eval,
                                        .gates = hole_gates,
                                        .edges = hole_edges,
                                        .solve = hole_solve,
-                                       .destroy = hole_destroy};
+                                       .destroy = hole_destroy,
+                                       .reach = hole_reach};
 
 sfs_field *sfs_pierced_field(sfs_field *plate, sfs_vec2 centre, double radius, sfs_error *err)
 {

@@ -58,8 +58,12 @@ static void inverse_survey(const sfs_field *field, double t, sfs_box box, sfs_su
     const sfs_field *inner = inner_of(field);
     sfs_error ignored;
     sfs_box roots;
-    sfs_survey s = {.ux = SFS_ANY_NUMBER, .uy = SFS_ANY_NUMBER, .vx = SFS_ANY_NUMBER,
-                    .vy = SFS_ANY_NUMBER, .bandwidth = INFINITY, .seams = field->slots > 0};
+    sfs_survey s = {.ux = SFS_ANY_NUMBER,
+                    .uy = SFS_ANY_NUMBER,
+                    .vx = SFS_ANY_NUMBER,
+                    .vy = SFS_ANY_NUMBER,
+                    .bandwidth = INFINITY,
+                    .seams = field->slots > 0};
     if (!sfs_field_reach(inner, t, box, &roots, &ignored))
         roots = SFS_WHOLE_PLANE;
     else if (sfs_box_is_empty(roots))
@@ -127,7 +131,7 @@ static void inverse_gates(const sfs_field *field, double t, const sfs_patch *pat
 static bool inverse_reach(const sfs_field *field, double t, sfs_box window, sfs_box *material,
                           sfs_error *err)
 {
-    *material = sfs_field_image(inner_of(field), t, window);
+    *material = sfs_box_grow(sfs_field_image(inner_of(field), t, window), 1e-9);
     return sfs_box_is_empty(*material) || isfinite(sfs_box_span(*material)) ||
            sfs_fail_near(err, "the displacement is not finite", sfs_box_centre(window));
 }

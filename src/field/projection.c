@@ -1,5 +1,5 @@
-/* With S = (x + u, y + v, w, 1) and the matrix's rows a, b and c, the image is X = a.S / c.S, and its
- * derivative (a - X c).dS / c.S; Y likewise. */
+/* With S = (x + u, y + v, w, 1) and the matrix's rows a, b and c, the image is X = a.S / c.S, and
+ * its derivative (a - X c).dS / c.S; Y likewise. */
 #include "field/projection.h"
 
 #include "field/compose.h"
@@ -129,7 +129,8 @@ static void view_survey(const sfs_field *field, double t, sfs_box box, sfs_surve
     }
     /* The pole lies where the depth would reach 0. */
     const double slope[4] = {p->m[2][0], p->m[2][1], p->m[2][2], 0};
-    double tilt = sfs_range_most(row_range(slope, along_x)) + sfs_range_most(row_range(slope, along_y));
+    double tilt =
+        sfs_range_most(row_range(slope, along_x)) + sfs_range_most(row_range(slope, along_y));
     if (tilt > 0)
         s->bandwidth = 1.5 * s->bandwidth + 2 * tilt * scale.high;
     s->image = sfs_box_of(image[0], image[1]);
@@ -189,11 +190,13 @@ static bool surface_check(const sfs_field *field, double t, sfs_box window, sfs_
     sfs_box material;
     bool ok = sfs_check_by_survey(field, t, window, err);
     if (sfs_field_reach(field, t, window, &material, &own) && !sfs_box_is_empty(material) &&
-        !sfs_check_folds(surface_of(field), t, material, sfs_field_image(surface_of(field), t, material), &own)) {
+        !sfs_check_folds(surface_of(field), t, material,
+                         sfs_field_image(surface_of(field), t, material), &own)) {
         *err = own;
         return false;
     }
-    return ok || (err->code == EINVAL && sfs_fail_at(err, "the surface hides itself from the camera"));
+    return ok ||
+           (err->code == EINVAL && sfs_fail_at(err, "the surface hides itself from the camera"));
 }
 
 static void view_destroy(sfs_field *field)

@@ -112,7 +112,8 @@ static inline double sfs_box_span(sfs_box box)
 }
 
 /* The determinant of the map's Jacobian. If it is positive in a box without edges or jumps, the map
- * is one-to-one there: the mean of the Jacobian between two points is among the matrices bounded. */
+ * is one-to-one there: the mean of the Jacobian between two points is among the matrices bounded.
+ */
 static inline sfs_range sfs_survey_determinant(const sfs_survey *s)
 {
     return sfs_range_dot(sfs_range_shift(s->ux, 1), sfs_range_shift(s->vy, 1),
@@ -136,4 +137,11 @@ static inline double sfs_range_norm(sfs_range xx, sfs_range xy, sfs_range yx, sf
 static inline double sfs_survey_stretch(const sfs_survey *s)
 {
     return sfs_range_norm(sfs_range_shift(s->ux, 1), s->uy, s->vx, sfs_range_shift(s->vy, 1));
+}
+
+/* The widest of the four gradients' ranges. */
+static inline double sfs_survey_spread(const sfs_survey *s)
+{
+    return sfs_max(sfs_max(s->ux.high - s->ux.low, s->uy.high - s->uy.low),
+                   sfs_max(s->vx.high - s->vx.low, s->vy.high - s->vy.low));
 }

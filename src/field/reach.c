@@ -1,7 +1,7 @@
 /* Which material comes into a window.
  *
- * A continuous map of the whole plane may come back from afar, as a polynomial does; the specimen is
- * the sheet that Newton's method finds. So a box round the roots of the window's rim is widened
+ * A continuous map of the whole plane may come back from afar, as a polynomial does; the specimen
+ * is the sheet that Newton's method finds. So a box round the roots of the window's rim is widened
  * until each of its sides is seen to map outside the window. The sheet cannot then leave the box.
  *
  * Material with edges or jumps may come in separate pieces, and is found by descent. */
@@ -10,8 +10,10 @@
 #include "field/range.h"
 #include "field/solve.h"
 
-#define FARTHEST 1e7      /* px that material with edges may move */
-#define FARTHEST_JUMP 4e3 /* the same for a formula that jumps, which may repeat itself for ever */
+#define FARTHEST 1e7 /* px that material with edges may move */
+#define FARTHEST_JUMP                                                                              \
+    4e3 /* the same for a formula that jumps, which may repeat itself for ever                     \
+         */
 #define MOST_SURVEYS 4096
 #define WIDENINGS 24
 
@@ -55,8 +57,7 @@ static bool is_affine(const sfs_survey *s)
 static sfs_box image_of(query *q, sfs_box box, int depth)
 {
     sfs_survey s = survey_of(q, box);
-    double strain = sfs_max(sfs_max(s.ux.high - s.ux.low, s.uy.high - s.uy.low),
-                            sfs_max(s.vx.high - s.vx.low, s.vy.high - s.vy.low));
+    double strain = sfs_survey_spread(&s);
     double growth = sfs_box_span(s.image) - sfs_box_span(box);
     bool tight = s.defined && (strain * sfs_box_span(box) < 4 || fabs(growth) < 2);
     if (s.empty || tight || depth == 0)
@@ -130,8 +131,8 @@ static bool fence(query *q, sfs_box *material, sfs_error *err)
     sfs_box box = rim_roots(q, &all);
     if (sfs_box_is_empty(box))
         box = q->window;
-    double rounding = 1e-10 + 1e-13 * sfs_max(sfs_range_most(sfs_box_xs(box)),
-                                              sfs_range_most(sfs_box_ys(box)));
+    double rounding =
+        1e-10 + 1e-13 * sfs_max(sfs_range_most(sfs_box_xs(box)), sfs_range_most(sfs_box_ys(box)));
     *material = sfs_box_grow(box, rounding);
     sfs_survey survey = survey_of(q, *material);
     if (all && is_affine(&survey))
@@ -139,7 +140,8 @@ static bool fence(query *q, sfs_box *material, sfs_error *err)
 
     double first = sfs_box_span(box) / 64 + rounding, margin[4] = {first, first, first, first};
     for (int round = 0; round < WIDENINGS; round++) {
-        sfs_box b = {box.x0 - margin[0], box.y0 - margin[1], box.x1 + margin[2], box.y1 + margin[3]};
+        sfs_box b = {box.x0 - margin[0], box.y0 - margin[1], box.x1 + margin[2],
+                     box.y1 + margin[3]};
         const sfs_box sides[] = {{b.x0, b.y0, b.x0, b.y1},
                                  {b.x0, b.y0, b.x1, b.y0},
                                  {b.x1, b.y0, b.x1, b.y1},

@@ -4,6 +4,8 @@
 #include "base/number.h"
 #include "field/field.h"
 
+#define SFS_FLAT 1e-9 /* a determinant up to this is a fold */
+
 /* All the material that could come into the window. Finite. */
 sfs_box sfs_field_domain(const sfs_field *field, sfs_box window);
 

@@ -1,5 +1,6 @@
-/* Newton's method starts at the goal itself. The few points that it loses are gathered and tried
- * again from other starts, which depend on what can stand in its way. */
+/* Newton's method starts at the goal itself, with full steps. The points that it loses are gathered
+ * and tried again with damping, and then from other starts, which depend on what stands in the way.
+ */
 #include "field/solve.h"
 
 #include "field/range.h"
@@ -20,7 +21,7 @@ typedef struct problem {
 
 static bool is_root(const problem *p, size_t i)
 {
-    return p->newton.share[i] == 0;
+    return p->newton.state[i] == 0;
 }
 
 static void pad(double *values, size_t count)
@@ -40,16 +41,45 @@ static void set_goals(problem *p, const sfs_field *field, double t, sfs_batch *b
     memcpy(p->newton.goal_y, batch->y, size);
 }
 
-/* From the batch's points. */
-static void iterate(problem *p, double t, const sfs_run *runs, sfs_batch *batch,
-                    sfs_damping damping, int trials)
+/* Damped, from the batch's points. */
+static void iterate(problem *p, double t, const sfs_run *runs, sfs_batch *batch, int trials)
 {
-    const sfs_newton_kernel *kernel = SFS_PICK_KERNEL(sfs_newton_steps);
     for (int trial = 0; trial < trials; trial++) {
         p->field->ops->eval(p->field, t, runs, batch);
-        if (!kernel->advance(&p->newton, batch, trial ? damping : SFS_FIRST_TRIAL))
+        if (!SFS_PICK_KERNEL(sfs_newton_steps)->damped(&p->newton, batch, trial == 0))
             break;
     }
+}
+
+/* A full step is good if it halves the miss. Across a jump none need, and damping would stop there.
+ */
+static void rush(problem *p, const sfs_run *runs, sfs_batch *batch)
+{
+    double ratio = !runs && (p->field->jumps || p->field->ops->edges) ? (double)INFINITY : 0.25;
+    for (int trial = 0; trial < FEW_TRIALS / 2; trial++) {
+        p->field->ops->eval(p->field, p->t, runs, batch);
+        if (!SFS_PICK_KERNEL(sfs_newton_steps)->full(&p->newton, batch, trial == 0, ratio))
+            break;
+    }
+}
+
+static bool all_are_roots(const problem *p, size_t count)
+{
+    double sums[8] = {0};
+    size_t i = 0;
+    for (; i + 8 <= count; i += 8)
+        for (size_t k = 0; k < 8; k++)
+            sums[k] += p->newton.state[i + k];
+    for (; i < count; i++)
+        sums[0] += p->newton.state[i];
+    return sums[0] + sums[1] + sums[2] + sums[3] + sums[4] + sums[5] + sums[6] + sums[7] == 0;
+}
+
+static void drop_the_lost(const problem *p, sfs_batch *batch)
+{
+    for (size_t i = 0; i < batch->count; i++)
+        if (!is_root(p, i))
+            batch->x[i] = batch->y[i] = NAN;
 }
 
 /* Follows each root from t = 0, where it is the goal. That gets round a fold or a NaN between the
@@ -60,7 +90,7 @@ static void follow(problem *p, sfs_batch *batch)
     for (int step = 1; step <= TIME_STEPS; step++) {
         memcpy(last_x, batch->x, batch->count * sizeof(double));
         memcpy(last_y, batch->y, batch->count * sizeof(double));
-        iterate(p, p->t * step / TIME_STEPS, NULL, batch, SFS_DAMPED, FEW_TRIALS);
+        iterate(p, p->t * step / TIME_STEPS, NULL, batch, FEW_TRIALS);
         for (size_t i = 0; i < batch->count; i++)
             if (!is_root(p, i)) {
                 batch->x[i] = last_x[i];
@@ -80,7 +110,7 @@ static bool converges_from(search *s, sfs_vec2 start)
 {
     s->batch.x[0] = start.x;
     s->batch.y[0] = start.y;
-    iterate(&s->problem, s->problem.t, NULL, &s->batch, SFS_DAMPED, FEW_TRIALS);
+    iterate(&s->problem, s->problem.t, NULL, &s->batch, FEW_TRIALS);
     return is_root(&s->problem, 0);
 }
 
@@ -104,7 +134,7 @@ static bool find_in(search *s, sfs_box box)
 
 /* Puts each point on its root, if it has one: edges bar Newton's path, so it is sought by survey.
  */
-static void seek(const problem *p, sfs_batch *batch)
+static void seek(problem *p, sfs_batch *batch)
 {
     search s;
     s.batch.count = 1;
@@ -120,33 +150,38 @@ static void seek(const problem *p, sfs_batch *batch)
     }
 }
 
-/* Gives the lost points their roots, or NaN. Returns whether it found any. */
-static bool recover(const problem *first, sfs_batch *batch)
+/* Gives the lost points their roots, or NaN: first from the goal, and as a `last_resort` from
+ * elsewhere. Returns whether it found any. */
+static bool recover(const problem *earlier, sfs_batch *batch, bool last_resort)
 {
     sfs_batch lost;
     size_t origin[SFS_BATCH], count = 0;
     for (size_t i = 0; i < batch->count; i++) {
-        if (is_root(first, i))
+        if (is_root(earlier, i))
             continue;
         batch->x[i] = batch->y[i] = NAN;
-        lost.x[count] = first->newton.goal_x[i];
-        lost.y[count] = first->newton.goal_y[i];
+        lost.x[count] = earlier->newton.goal_x[i];
+        lost.y[count] = earlier->newton.goal_y[i];
         origin[count] = i;
         count += isfinite(lost.x[count] + lost.y[count]);
     }
-    if (!(lost.count = count))
+    lost.count = count;
+    if (!count)
         return false;
 
     problem p;
-    set_goals(&p, first->field, first->t, &lost);
-    if (p.field->ops->edges)
-        seek(&p, &lost);
-    else if (!p.field->jumps)
-        follow(&p, &lost);
-    iterate(&p, p.t, NULL, &lost, SFS_DAMPED, 2 * FEW_TRIALS);
+    const sfs_field *field = earlier->field;
+    set_goals(&p, field, earlier->t, &lost);
+    if (last_resort)
+        (field->ops->edges ? seek : follow)(&p, &lost);
+    iterate(&p, p.t, NULL, &lost, field->jumps || last_resort ? 2 * FEW_TRIALS : MOST_TRIALS);
+    if (!last_resort && !field->jumps)
+        recover(&p, &lost, true);
+    else
+        drop_the_lost(&p, &lost);
     bool any = false;
     for (size_t k = 0; k < count; k++)
-        if (is_root(&p, k)) {
+        if (!isnan(lost.x[k])) {
             batch->x[origin[k]] = lost.x[k];
             batch->y[origin[k]] = lost.y[k];
             any = true;
@@ -161,20 +196,9 @@ static void solve_in_own_patches(problem *p, sfs_batch *batch)
         field->ops->solve(field, p->t, batch);
         return;
     }
-    /* Damping would stop a step at a jump, which only a full step can cross. */
-    bool broken = field->jumps || field->ops->edges;
-    iterate(p, p->t, NULL, batch, broken ? SFS_UNDAMPED : SFS_DAMPED,
-            broken ? FEW_TRIALS / 2 : MOST_TRIALS);
-    if (recover(p, batch))
+    rush(p, NULL, batch);
+    if (!all_are_roots(p, batch->count) && recover(p, batch, false))
         field->ops->eval(field, p->t, NULL, batch);
-}
-
-static void solve_in_patches(problem *p, const sfs_run *runs, sfs_batch *batch)
-{
-    iterate(p, p->t, runs, batch, SFS_DAMPED, FEW_TRIALS);
-    for (size_t i = 0; i < batch->count; i++)
-        if (!is_root(p, i))
-            batch->x[i] = batch->y[i] = NAN;
 }
 
 void sfs_field_solve(const sfs_field *field, double t, const sfs_run *runs, sfs_batch *batch)
@@ -189,7 +213,8 @@ void sfs_field_solve(const sfs_field *field, double t, const sfs_run *runs, sfs_
             batch->x[i] = p.newton.goal_x[i];
             batch->y[i] = p.newton.goal_y[i];
         }
-    solve_in_patches(&p, runs, batch);
+    iterate(&p, t, runs, batch, FEW_TRIALS);
+    drop_the_lost(&p, batch);
 }
 
 void sfs_field_solve_from(const sfs_field *field, double t, const sfs_run *runs,
@@ -197,9 +222,13 @@ void sfs_field_solve_from(const sfs_field *field, double t, const sfs_run *runs,
 {
     problem p;
     set_goals(&p, field, t, batch);
-    for (size_t i = 0; i < batch->count; i++) {
+    for (size_t i = 0; starts && i < batch->count; i++) {
         batch->x[i] = starts[i].x;
         batch->y[i] = starts[i].y;
     }
-    solve_in_patches(&p, runs, batch);
+    if (starts)
+        iterate(&p, t, runs, batch, FEW_TRIALS);
+    else
+        rush(&p, runs, batch);
+    drop_the_lost(&p, batch);
 }

@@ -14,7 +14,8 @@
 
 #define SIDE_BANDS 1.5   /* of an operand's bandwidth pass through a function of it */
 #define POLYNOMIAL 0.1   /* rad/px: the most that an affine factor adds */
-#define NEGLIGIBLE 1e-12 /* px: a term that varies less than this across the box has no bandwidth */
+#define NEGLIGIBLE 1e-12 /* px: a term that varies less than this across the box has no bandwidth  \
+                          */
 #define ROUNDING 1e-14   /* relative: what the bounds are padded by */
 
 typedef struct bound {
@@ -156,7 +157,8 @@ static void enclose_all(surveyor *s, sfs_box box, const double *values)
         const sfs_node *n = &s->program->nodes[i];
         bound *b = s->bounds;
         if (!n->varies)
-            b[i] = (bound){sfs_enclose_number(values[i]), .root_slope = values[i] >= 0 ? 0 : INFINITY};
+            b[i] =
+                (bound){sfs_enclose_number(values[i]), .root_slope = values[i] >= 0 ? 0 : INFINITY};
         else if (i < SFS_FIRST_TERM)
             b[i] = (bound){.is.range = i == SFS_TERM_X ? sfs_box_xs(box) : sfs_box_ys(box),
                            .root_slope = INFINITY};

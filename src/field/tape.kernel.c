@@ -48,9 +48,9 @@ static inline void sine_and_cosine(vdouble angle, vdouble *sine, vdouble *cosine
 {
     static const double odd[] = {-1. / 1307674368000, 1. / 6227020800, -1. / 39916800, 1. / 362880,
                                  -1. / 5040,          1. / 120,        -1. / 6};
-    static const double even[] = {1. / 20922789888000, -1. / 87178291200, 1. / 479001600,
-                                  -1. / 3628800,       1. / 40320,        -1. / 720,
-                                  1. / 24,             -1. / 2};
+    static const double even[] = {
+        1. / 20922789888000, -1. / 87178291200, 1. / 479001600, -1. / 3628800,
+        1. / 40320,          -1. / 720,         1. / 24,        -1. / 2};
     vdouble shifted = angle * M_2_PI + ROUNDER, n = shifted - ROUNDER;
     vdouble r = angle - n * 0x1.921fb544p0 - n * 0x1.0b4611a6p-34 - n * 0x1.3198a2e037073p-69;
     vdouble r2 = r * r, s = vsplat(odd[0]), c = vsplat(even[0]);
@@ -112,11 +112,33 @@ static inline vdouble verdict(vlong yes, vlong no)
     }                                                                                              \
     return
 
+/* For the operations that are so short that the loop's own work would show. */
+#define UNROLLED(a_value, b_value, result)                                                         \
+    _Pragma("GCC unroll 4") for (size_t i = 0; i < l.count; i += SFS_LANES)                        \
+    {                                                                                              \
+        __attribute__((unused)) vdouble a = a_value, b = b_value;                                  \
+        vstore(l.out + i, result);                                                                 \
+    }                                                                                              \
+    return
+
+#define QUICK(result)                                                                              \
+    if (!l.a.mask && !l.b.mask) {                                                                  \
+        UNROLLED(first, second, result);                                                           \
+    }                                                                                              \
+    if (!l.a.mask) {                                                                               \
+        UNROLLED(first, vload(l.b.values + i), result);                                            \
+    }                                                                                              \
+    if (!l.b.mask) {                                                                               \
+        UNROLLED(vload(l.a.values + i), second, result);                                           \
+    }                                                                                              \
+    UNROLLED(vload(l.a.values + i), vload(l.b.values + i), result)
+
 static void play_one(sfs_op op, loop l)
 {
+    const vdouble first = vload(l.a.values), second = vload(l.b.values);
     switch (op) {
     case SFS_OP_SQUARE:
-        EACH(a * a);
+        QUICK(a * a);
     case SFS_OP_SQRT:
         EACH(vsqrt(a));
     case SFS_OP_EXP:
@@ -134,15 +156,15 @@ static void play_one(sfs_op op, loop l)
     case SFS_OP_FLOOR:
         EACH(whole_part(a));
     case SFS_OP_ADD:
-        EACH(a + b);
+        QUICK(a + b);
     case SFS_OP_SUBTRACT:
-        EACH(a - b);
+        QUICK(a - b);
     case SFS_OP_MULTIPLY:
-        EACH(a * b);
+        QUICK(a * b);
     case SFS_OP_DIVIDE:
         EACH(a / b);
     case SFS_OP_POWER:
-        EACH(LIBRARY(SFS_OP_POWER, pow, u10, a, b));
+        EACH(vselect((a <= b) | (a > b), LIBRARY(SFS_OP_POWER, pow, u10, a, b), a + b));
     case SFS_OP_ATAN2:
         EACH(LIBRARY(SFS_OP_ATAN2, atan2, u35, a, b));
     case SFS_OP_LESS:
@@ -154,7 +176,7 @@ static void play_one(sfs_op op, loop l)
     case SFS_OP_IF:
         EACH(vselect(vabs(c) > 0, a, vselect(c == 0, b, c)));
     case SFS_OP_CONSTANT:
-        EACH(a);
+        QUICK(a);
     default:
         EACH(vselect(c >= 0, a, vselect(c < 0, b, c)));
     }
