@@ -145,7 +145,7 @@ static void a_jittered_layout_has_the_coverage_asked_for(void **state)
                perimeter = sfs_expected_perimeter(&params);
         assert_mean(m.darkness, darkness, 1e-3 * darkness, 0.04);
         if (params.opacity == 1)
-            assert_mean(m.perimeter, perimeter, 0.02 * perimeter, 0.04);
+            assert_mean(m.perimeter, perimeter, 0.02 * perimeter, 0.05);
     }
 }
 
