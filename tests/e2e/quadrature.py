@@ -4,16 +4,25 @@ The undeformed ink within a convex cell is cut into trapezoids whose left and ri
 or straight. Gauss points fill each; the map carries them to the image, weighted by its Jacobian's
 determinant; the PSF is summed over them. Converged to about 1e-10.
 """
+import io
 import itertools
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 from scipy.special import ndtr
 
+import harness
+
 NODES, WEIGHTS = leggauss(10)
 # Down a trapezoid, y follows a cosine, which takes the square root out of a circle's top.
 _S, _W = leggauss(16)
 DOWN, DOWN_WEIGHTS = np.sin(_S * np.pi / 2), _W * np.cos(_S * np.pi / 2) * np.pi / 2
+
+
+def disks_of(name, margin=16):
+    """The rows (x, y, radius) of a set's disks."""
+    text = harness.run("disks", name, margin=margin).stdout
+    return np.loadtxt(io.StringIO(text), delimiter=",", skiprows=1, ndmin=2)
 
 
 def rectangle(x0, y0, x1, y1):

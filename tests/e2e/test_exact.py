@@ -1,7 +1,6 @@
 """The exact engine against independent answers, on smooth maps."""
 import collections
 import csv
-import io
 
 import numpy as np
 import pytest
@@ -19,11 +18,6 @@ def kernels():
     with open("/proc/cpuinfo") as info:
         flags = info.read().split()
     return ["portable"] + ["avx2"] * ("avx2" in flags) + ["avx512"] * ("avx512vl" in flags)
-
-
-def disks_of(name, margin=16):
-    text = harness.run("disks", name, margin=margin).stdout
-    return np.loadtxt(io.StringIO(text), delimiter=",", skiprows=1, ndmin=2)
 
 
 @pytest.fixture
@@ -139,7 +133,8 @@ def test_random_patterns_agree_with_area_quadrature(keys, deformation, move, poi
     columns, rows = range(column - 1, column + 2), range(row - 1, row + 2)
     reach = 6.2 * options.get("sigma", 1) + (2.5 if move is not undone_sine else 5.5)
     cell = quadrature.rectangle(*(np.array(point) - reach), *(np.array(point) + reach))
-    expected = quadrature.coverage(disks_of(name), [(cell, move)], columns, rows, **options)
+    expected = quadrature.coverage(quadrature.disks_of(name), [(cell, move)], columns, rows,
+                                   **options)
     assert np.ptp(expected) > 0.01
     assert np.abs(image[np.ix_(rows, columns)] - expected).max() < BOUND
 

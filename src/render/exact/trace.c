@@ -5,9 +5,10 @@
 
 #include <stdlib.h>
 
-#define TINY 1e-11 /* px: a shorter piece is not worth a node */
-#define NUDGE 1e-9 /* px from an edge to the material that it belongs to */
-#define CHORD 2e-5 /* sigmas: a curve this small differs from its chord by an area of 4e-10 */
+#define TINY 1e-11  /* px: a shorter piece is not worth a node */
+#define FINEST 1e-9 /* px: no piece is refined below this, where rounding starts to tell */
+#define NUDGE 1e-9  /* px from an edge to the material that it belongs to */
+#define CHORD 2e-5  /* sigmas: a curve this small differs from its chord by an area of 4e-10 */
 enum {
     MOST_STEPS = 1 << 18
 }; /* for one piece: far more than any map that can be resolved takes */
@@ -102,17 +103,30 @@ static bool follow(walker *w, const sfs_curve *curve, const sfs_terrain *terrain
     return true;
 }
 
-/* Replaces the curve's image with a straight line. */
-static bool chord(const walker *w, const sfs_curve *curve, bool must_be_short)
+/* Where the map takes a point of a curve in this patch. Rounding may put an end just past a seam
+ * that the patch cannot be continued across, as with max(x, 0)^1.5. */
+static sfs_vec2 image_of(const walker *w, const sfs_curve *curve, const sfs_patch *patch, double s)
+{
+    sfs_vec2 p = sfs_curve_point(curve, s), image = sfs_map_point(w->tracer->scope, patch, p);
+    return isnan(image.x + image.y) ? sfs_map_point(w->tracer->scope, NULL, p) : image;
+}
+
+/* Replaces the curve's image with a straight line. Unless that is known to be `harmless`, the image
+ * must be short, and enclose with the line an area that no pixel feels. */
+static bool chord(const walker *w, const sfs_curve *curve, bool harmless)
 {
     const sfs_scope *scope = w->tracer->scope;
     sfs_patch patch;
     if (!locate(w, curve, &patch))
         return true;
-    sfs_vec2 from = sfs_map_point(scope, &patch, sfs_curve_point(curve, -1));
-    sfs_vec2 to = sfs_map_point(scope, &patch, sfs_curve_point(curve, 1));
-    double length = sfs_length(sfs_sub(to, from));
-    if (!isfinite(length) || (must_be_short && length > 5 * CHORD * scope->view->sigma_x))
+    sfs_vec2 from = image_of(w, curve, &patch, -1), to = image_of(w, curve, &patch, 1);
+    sfs_vec2 span = sfs_sub(to, from);
+    if (!harmless) {
+        double sigma = sfs_min(scope->view->sigma_x, scope->view->sigma_y);
+        double area = sfs_cross(span, sfs_sub(image_of(w, curve, &patch, 0), from));
+        harmless = sfs_length(span) < 0.01 * sigma && fabs(area) < 1e-8 * sigma * sigma;
+    }
+    if (!harmless || !isfinite(span.x + span.y))
         return unresolved(w, curve);
     sfs_canvas_add_chord(scope->canvas, from, to, w->weight);
     return true;
@@ -136,10 +150,10 @@ static bool refine(walker *w, const sfs_curve *curve)
         double size = sfs_max((here.image.x1 - here.image.x0) / scope->view->sigma_x,
                               (here.image.y1 - here.image.y0) / scope->view->sigma_y);
         if (size < CHORD || (here.unseen && !here.seams))
-            return chord(w, curve, false);
+            return chord(w, curve, true);
     }
-    if (speed < TINY)
-        return chord(w, curve, true);
+    if (speed < FINEST)
+        return chord(w, curve, false);
     sfs_curve first = sfs_curve_part(curve, -1, 0), second = sfs_curve_part(curve, 0, 1);
     return refine(w, &first) && refine(w, &second);
 }
