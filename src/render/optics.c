@@ -27,18 +27,23 @@ typedef struct band {
     sfs_sink sink;
 } band;
 
+/* Up to 1, 2 or 5 times a power of ten. */
+static double round_figure(double bound)
+{
+    double scale = 1e7; /* a whole number, so that each quotient prints as it reads */
+    while (scale > 1 && bound > 5 / scale)
+        scale /= 10;
+    return (bound <= 1 / scale ? 1 : bound <= 2 / scale ? 2 : 5) / scale;
+}
+
 double sfs_optics_bound(const sfs_scene *scene)
 {
-    double lattice = scene->exposure > 0 ? SFS_BLUR_BOUND : SFS_EXACT_BOUND;
-    double bound = lattice * (scene->psf.kind == SFS_PSF_AIRY ? MAGNIFICATION : 1) +
-                   sfs_mixture_of(&scene->psf).error;
-    if (bound == lattice)
-        return bound;
-    static const double round_figures[] = {1e-6, 1e-5, 2e-5};
-    for (size_t i = 0; i < SFS_COUNT(round_figures); i++)
-        if (bound <= round_figures[i])
-            return round_figures[i];
-    return sfs_max(bound, 1e-4);
+    sfs_mixture mixture = sfs_mixture_of(&scene->psf);
+    double peak = 1 / (2 * M_PI * mixture.sigma_x * mixture.sigma_y);
+    double lattice = (scene->exposure > 0 ? SFS_BLUR_BOUND : SFS_EXACT_BOUND) +
+                     2 * scene->deformation->doubled * peak;
+    return round_figure(lattice * (scene->psf.kind == SFS_PSF_AIRY ? MAGNIFICATION : 1) +
+                        mixture.error);
 }
 
 static int least(int a, int b)
