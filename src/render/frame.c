@@ -34,8 +34,6 @@ static void write_notes(const sfs_scene *scene, sfs_plan *plan)
 {
     bool exact = plan->method == SFS_METHOD_EXACT;
     sfs_psf_kind kind = scene->psf.kind;
-    if (scene->deformation->jumps)
-        add_note(plan, "The field may jump, so the image is sampled by Monte Carlo.");
     if (exact && scene->deformation->doubled > 0)
         add_note(plan, "The field folds in a speck round a singular point. The bound allows for "
                        "that, and is only reached within the PSF's reach of it.");

@@ -8,7 +8,7 @@
 typedef struct sfs_plan {
     sfs_method method; /* never SFS_METHOD_AUTO */
     double bound;      /* exact: the largest error of coverage. mc: 0, for `alpha` says it. */
-    char note[768];    /* sentences on what is sampled, truncated or approximated; or empty */
+    char note[768];    /* sentences on what is truncated or approximated; or empty */
 } sfs_plan;
 
 /* Renders nothing and takes microseconds. Refuses (EINVAL) the exact engine across a jump, and a

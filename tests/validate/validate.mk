@@ -1,14 +1,14 @@
 # `make validate` reruns the paper. VALIDATE_ARGS=--help lists its options.
-SAMPLE_PIXELS := $(BUILD)/tests/validate/sample_pixels
+AT_POINTS := $(BUILD)/tests/validate/at_points
 
-$(SAMPLE_PIXELS): %: %.o $(CORE)
+$(AT_POINTS): %: %.o $(CORE)
 	@$(CC) $(ALL_LDFLAGS) -o $@ $^ $(LIBS)
 
-test-programs: $(SAMPLE_PIXELS)
+test-programs: $(AT_POINTS)
 
 .PHONY: validate
 validate:
 	@.ci/need build test
-	@$(MAKE) --no-print-directory -j$(JOBS) all $(SAMPLE_PIXELS)
+	@$(MAKE) --no-print-directory -j$(JOBS) all $(AT_POINTS)
 	@SPECKLEFS=$(abspath $(PROGRAM)) PYTHONPATH=tests/e2e $(PYTHON) tests/validate/validate.py \
 		$(VALIDATE_ARGS)
