@@ -13,11 +13,11 @@ typedef int32_t vint __attribute__((vector_size(LANES * 4)));
 typedef uint32_t vword __attribute__((vector_size(LANES * 4)));
 
 /* signs() has bit i set where lane i is negative. */
-#if LANES == 16
+#if SFS_LANES == 8
 #define lesser(a, b) _mm512_min_ps(a, b)
 #define root(a) _mm512_sqrt_ps(a)
 #define signs(a) ((unsigned)_mm512_movepi32_mask((__m512i)(a)))
-#elif LANES == 8
+#elif SFS_LANES == 4
 #define lesser(a, b) _mm256_min_ps(a, b)
 #define root(a) _mm256_sqrt_ps(a)
 #define signs(a) ((unsigned)_mm256_movemask_ps((__m256)(a)))
