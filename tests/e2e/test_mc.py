@@ -119,7 +119,7 @@ def test_no_samples_are_shared():
 
 def test_a_long_render_is_refused_with_its_estimate(ini):
     message = harness.refusal("paper-exp1,engine=mc,bits=16/static/png/frame_0000.png", threads=2)
-    assert "days" in message and "e+15 samples" in message and "mc_time_limit" in message
+    assert "days" in message and "e+14 samples" in message and "mc_time_limit" in message
     config = ini("[specklefs]\nmc_time_limit = 1\n")
     path = "paper-exp2,engine=mc/static/png/frame_0000.png"
     assert "limit of 1 second" in harness.refusal(path, config=config, threads=2)

@@ -12,33 +12,45 @@ import harness
 WIDTH, HEIGHT = 44, 6
 NORMAL = np.array([0.8, 0.6])  # of the edge, into the ink
 ON_EDGE = np.array([21.3, 2.5])
-HUGE = 1e6  # the radius of the disk whose rim is the edge
 Y, X = np.mgrid[:HEIGHT, :WIDTH]
-DEPTH = HUGE - np.hypot(*(np.stack([X, Y], -1) - ON_EDGE - HUGE * NORMAL).transpose(2, 0, 1))
-CURVATURE = 3e-7  # what the rim's curvature is worth under a PSF of about 1 px
+DEPTH = (np.stack([X, Y], -1) - ON_EDGE) @ NORMAL
+
+# The edge is the rim of a disk of 1e6 px. Well before the first frame's exposure, the field draws
+# it out a hundredfold along itself, which leaves it straight to 1e-8 px.
+EDGE = f"""
+[deformation straight]
+type = formula
+frames = 2
+pull = 99*min(10*t, 1)*(0.8*(y - {ON_EDGE[1]}) - 0.6*(x - {ON_EDGE[0]}))
+u = -0.6*pull + MOTION
+v = 0.8*pull
+
+[set edge]
+size = {WIDTH}x{HEIGHT}
+disks = edge.csv
+"""
 
 
 @pytest.fixture
 def edge(tmp_path, ini):
-    """edge(keys) is the coverage of a straight edge, and its stated bound."""
-    centre = ON_EDGE + HUGE * NORMAL
-    (tmp_path / "edge.csv").write_text(f"x,y,radius\n{centre[0]:.9f},{centre[1]:.9f},{HUGE}\n")
+    """edge(keys) is the coverage of a straight edge at t = 1/2, and its stated bound."""
+    centre = ON_EDGE + 1e6 * NORMAL
+    (tmp_path / "edge.csv").write_text(f"x,y,radius\n{centre[0]:.9f},{centre[1]:.9f},1e6\n")
 
-    def render(keys, deformation="static", frame=0, more=""):
-        config = ini(f"[set edge]\nsize = {WIDTH}x{HEIGHT}\ndisks = edge.csv\n{more}")
-        folder = f"edge,{keys}/{deformation}"
+    def render(keys, motion="0", more=""):
+        config = ini(EDGE.replace("MOTION", motion) + more)
+        folder = f"edge,{keys}/straight"
         manifest = json.loads(harness.cat(f"{folder}/manifest.json", config=config))
-        bound = manifest["accuracy"]["coverage_bound"]
-        assert bound <= 1e-4
-        return harness.coverage(folder, frame, config=config), bound
+        return harness.coverage(folder, 1, config=config), manifest["accuracy"]["coverage_bound"]
 
     return render
 
 
 def assert_within(found, expected):
     coverage, bound = found
+    print(f"off by {abs(coverage - expected).max():.1e}, of {bound:g} allowed")
     assert np.ptp(expected) > 0.9
-    assert abs(coverage - expected).max() < bound + CURVATURE
+    assert abs(coverage - expected).max() < bound <= 1e-4
 
 
 def gauss_mean(function, low, high, nodes=40):
@@ -107,18 +119,21 @@ def swept(start, end):
 @pytest.mark.sanitize
 @pytest.mark.parametrize("dx, exposure, sigma", [(1, 0.5, 1), (6, 1, 1), (8, 0.8, 0.3)])
 def test_a_moving_edge(edge, dx, exposure, sigma):
-    keys, motion = f"exposure={exposure},sigma={sigma}", f"translate,dx={dx},frames=1"
+    """It moves by dx a frame."""
     start, end = ((DEPTH - NORMAL[0] * dx * (1 + side * exposure / 2)) / sigma for side in (1, -1))
-    assert_within(edge(keys, motion, 1), swept(start, end))
-    assert_within(edge(keys, motion, 0), ndtr(DEPTH / sigma))
+    assert_within(edge(f"exposure={exposure},sigma={sigma}", f"2*{dx}*t"), swept(start, end))
 
 
 def test_an_edge_that_turns_back_during_the_exposure(edge):
-    """The kink at t = 0.6 is on no panel's end, and the frame's own t is 0.5."""
-    bounce = "[deformation bounce]\ntype = formula\nu = 10*min(t, 1.2 - t)\nframes = 2\n"
+    """The shutter is open from t = 0.25 to 0.75, and the kink at 0.6 is on no panel's end."""
     turn = DEPTH - NORMAL[0] * 6
     expected = 0.7 * swept(turn, turn + NORMAL[0] * 3.5) + 0.3 * swept(turn, turn + NORMAL[0] * 1.5)
-    assert_within(edge("exposure=1", "bounce", 1, bounce), expected)
+    assert_within(edge("exposure=1", "10*min(t, 1.2 - t)"), expected)
+
+
+def test_frame_0_is_sharp():
+    file = "translate,dx=30/float/frame_0000.npy"
+    assert harness.cat(f"size=30x20,exposure=1/{file}") == harness.cat(f"size=30x20/{file}")
 
 
 def test_a_blur_too_long_to_integrate_is_refused():

@@ -89,20 +89,22 @@ def _keys_cubic(offsets):
 def binning_errors(binning, side):
     """Section 3.3.6: |interpolated - ours| in grey levels after binning, for each scheme.
 
-    The field moves points along x by under 1 px, so four columns hold every scheme's support. The
-    outer columns, where they would leave the image, are left out.
+    The field moves points along y by under 1 px, so four rows hold every scheme's support. The
+    outer rows, where they would leave the image, are left out.
     """
     folder = f"size={side}x{side},radius={binning}/paper-binning,frames=1"
     reference, ours = (harness.array(f"{folder}/png/frame_000{k}.png") * 1.0 for k in (0, 1))
-    source = np.arange(side) + harness.array(f"{folder}/truth/inverse_0001.npy")[..., 0]
-    columns = np.floor(source).astype(int) + np.arange(-1, 3)[:, None, None]
-    taps = reference[np.arange(side)[:, None], np.clip(columns, 0, side - 1)]
+    inverse = harness.array(f"{folder}/truth/inverse_0001.npy")
+    assert not inverse[..., 0].any()
+    source = np.arange(side)[:, None] + inverse[..., 1]
+    rows = np.floor(source).astype(int) + np.arange(-1, 3)[:, None, None]
+    taps = reference[np.clip(rows, 0, side - 1), np.arange(side)]
 
     def binned(image):
         blocks = image.reshape(side // binning, binning, side // binning, binning)
-        return np.floor(blocks.mean((1, 3)) + 0.5)[:, 2:-2]
+        return np.floor(blocks.mean((1, 3)) + 0.5)[2:-2]
 
-    return {name: abs(binned(np.floor((kernel(source - columns) * taps).sum(0) + 0.5))
+    return {name: abs(binned(np.floor((kernel(source - rows) * taps).sum(0) + 0.5))
                       - binned(ours)) for name, kernel in (("linear", _linear), ("cubic", _keys_cubic))}
 
 

@@ -2,7 +2,8 @@
  *
  * The map is interpolated at 8 x 8 Chebyshev nodes over the reach. No Chebyshev polynomial exceeds
  * 1 there, so the sum of the dropped coefficients bounds the cubic's distance from the interpolant.
- * It is doubled for the terms beyond, which the map's bandwidth keeps far smaller.
+ * The last two orders count three times, for the terms beyond, which the map's bandwidth keeps
+ * smaller.
  *
  * At d from the centre of a disk of radius r, a rim's value is (d^2 - r^2) / n. With n >= 2 r + e,
  * a value above e means d > r + e, and one below -e means d < r - e. */
@@ -76,9 +77,12 @@ static double error_beyond(const series *s, int degree)
 {
     sfs_vec2 sum = {0, 0};
     for (int i = 0; i < NODES; i++)
-        for (int j = i > degree ? 0 : degree + 1 - i; j < NODES; j++)
-            sum = sfs_add(sum, (sfs_vec2){fabs(s->term[i][j].x), fabs(s->term[i][j].y)});
-    return 2 * sfs_length(sum);
+        for (int j = i > degree ? 0 : degree + 1 - i; j < NODES; j++) {
+            double times = i >= NODES - 2 || j >= NODES - 2 ? 3 : 1;
+            sum.x += times * fabs(s->term[i][j].x);
+            sum.y += times * fabs(s->term[i][j].y);
+        }
+    return sfs_length(sum);
 }
 
 /* The terms up to `degree`, as powers of the normal pair in the sieve's order. */
