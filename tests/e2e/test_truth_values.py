@@ -10,7 +10,7 @@ WIDTH, HEIGHT = 131, 70
 SIZE = f"size={WIDTH}x{HEIGHT}"
 Y, X = np.mgrid[:HEIGHT, :WIDTH]
 OFFSETS = np.stack([X - (WIDTH - 1) / 2, Y - (HEIGHT - 1) / 2], -1)
-LENS = "lens_k1=-0.8,lens_p1=0.02"
+LENS = "k1=-0.8,p1=0.02"
 
 
 def truth(folder, kind, frame=10, **options):

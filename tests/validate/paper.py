@@ -119,13 +119,16 @@ def noise_fit(name, frames):
     """
     folder = f"{name}/static,frames={frames - 1}"
     grey = harness.array(f"{folder}/float/frame_0000.npy").ravel()
-    noise = np.array([harness.array(f"{folder}/png/frame_{k:04d}.png").ravel() - grey
-                      for k in range(frames)])
-    variance = np.mean(noise**2, 0) - 1 / 12
+    squares, before, correlation = 0, np.zeros_like(grey), 0
+    for k in range(frames):
+        noise = harness.array(f"{folder}/png/frame_{k:04d}.png").ravel() - grey
+        if k:
+            products = noise * before
+            correlation = max(correlation, abs(products.sum()) / np.linalg.norm(products))
+        squares, before = squares + noise**2, noise
+    variance = squares / frames - 1 / 12
     line = np.polyfit(grey, variance, 1)
     line = np.polyfit(grey, variance, 1, w=1 / np.polyval(line, grey))
-    standard = noise / np.sqrt(np.polyval(line, grey) + 1 / 12)
-    correlation = abs(np.mean(standard[1:] * standard[:-1], 1)).max() * np.sqrt(grey.size)
     bins = (grey // 8).astype(int)
     counts = np.bincount(bins)
     levels, variances = (np.bincount(bins, v)[counts > 0] / counts[counts > 0]
@@ -143,7 +146,9 @@ def round_trip(name, deformation, count):
     errors = []
     for field, other in ((direct, "inverse"), (inverse, "displacement")):
         there = field[rows, columns]
+        solid = np.isfinite(there[:, 0]) | (not deformation.startswith("hole"))
+        there = there[solid]
         done = subprocess.run([AT_POINTS, name, deformation, other], check=True,
-                              input=(pixels + there).tobytes(), stdout=subprocess.PIPE)
+                              input=(pixels[solid] + there).tobytes(), stdout=subprocess.PIPE)
         errors.append(abs(np.frombuffer(done.stdout).reshape(-1, 2) + there).max())
     return np.max(errors)

@@ -12,3 +12,6 @@ validate:
 	@$(MAKE) --no-print-directory -j$(JOBS) all $(AT_POINTS)
 	@SPECKLEFS=$(abspath $(PROGRAM)) PYTHONPATH=tests/e2e $(PYTHON) tests/validate/validate.py \
 		$(VALIDATE_ARGS)
+
+# bench_mc.py counts samples with it too.
+$(BENCH_PROGRAMS): | $(AT_POINTS)
