@@ -38,7 +38,8 @@ static void open_last_frame(fixture *f, const char *set_name, const char *name)
         return;
     }
     sfs_deformation_scene(f->deformation, f->deformation->frames, 0, &f->scene);
-    f->take = (sfs_take){&f->scene, sfs_scene_map(&f->scene, &err), {0, 0, f->scene.width, f->scene.height}};
+    f->take = (sfs_take){
+        &f->scene, sfs_scene_map(&f->scene, &err), {0, 0, f->scene.width, f->scene.height}};
 }
 
 static void close_frame(fixture *f)
@@ -58,7 +59,9 @@ static double mean_of(sfs_mc_pixel *pixel, size_t count)
 /* Returns how many of the pixels had a sieve. */
 static int compare_with_plain(const sfs_take *take, int pixels)
 {
-    enum { SAMPLES = 1 << 14 };
+    enum {
+        SAMPLES = 1 << 14
+    };
     sfs_error err;
     sfs_job job = {0};
     sfs_mc_frame frame;

@@ -2,7 +2,8 @@
  *
  * What no file of the tree gives: the last frame at some points alone. Reads pairs of float64
  * (x, y) and writes float64. For `mc` that is the coverage which the whole frame has at each pixel,
- * then the number of samples and the processor seconds that they took. Otherwise it is the truth. */
+ * then the number of samples and the processor seconds that they took. Otherwise it is the truth.
+ */
 #include "base/isa.h"
 #include "render/mc.h"
 #include "render/truth.h"
@@ -13,7 +14,9 @@
 #include <string.h>
 #include <time.h>
 
-enum { MOST_POINTS = 1 << 20 };
+enum {
+    MOST_POINTS = 1 << 20
+};
 
 static bool sample(const sfs_scene *scene, const sfs_vec2 *pixels, size_t count, double *values,
                    sfs_job *job, sfs_error *err)
