@@ -41,9 +41,9 @@ static void filter_strip(const sfs_grid *grid, double *cells, int height)
     }
 }
 
-/* Filters ROWS rows, and raises `excess` to the farthest that a value lies outside 0..1. */
+/* Filters ROWS rows. */
 static void filter_rows(const sfs_grid *grid, const double *rows, double base, double *out,
-                        size_t width, vdouble *excess)
+                        size_t width)
 {
     const sfs_axis *axis = grid->x.axis;
     size_t stride = grid->stride;
@@ -55,27 +55,39 @@ static void filter_rows(const sfs_grid *grid, const double *rows, double base, d
             for (size_t r = 0; r < ROWS; r++)
                 for (int v = 0; v < ACROSS; v++)
                     sum[r][v] += cell[r * stride] * vload(taps + v * SFS_LANES);
-        for (size_t r = 0; r < ROWS; r++) {
-            for (size_t v = 0; v < ACROSS; v++) {
-                vdouble value = sum[r][v] + base;
-                vstore(out + r * width + i + v * SFS_LANES,
-                       vmin(vmax(value, vsplat(0)), vsplat(1)));
-                *excess = vmax(vmax(value - 1, -value), *excess);
-            }
-        }
+        for (size_t r = 0; r < ROWS; r++)
+            for (size_t v = 0; v < ACROSS; v++)
+                vstore(out + r * width + i + v * SFS_LANES, sum[r][v] + base);
     }
+}
+
+/* Holds a row to 0..1, and raises `excess` to the farthest that a value lay outside. */
+static inline vdouble hold_row(double *row, const sfs_tile *tile, vdouble excess)
+{
+    /* The samples that only pad the row lie outside the window, where anything may happen. */
+    for (size_t i = (size_t)tile->width; i < tile->stride; i++)
+        row[i] = 0;
+    for (size_t i = 0; i < tile->stride; i += SFS_LANES) {
+        vdouble value = vload(row + i), held = vmin(vmax(value, vsplat(0)), vsplat(1));
+        vstore(row + i, held);
+        excess = vmax((vdouble)((vlong)(value - held) & INT64_MAX), excess);
+    }
+    return excess;
 }
 
 double SFS_KERNEL(sfs_filter)(const sfs_grid *grid, double base, const sfs_tile *tile)
 {
-    int height = (tile->height + 7) / 8 * 8;
+    size_t height = (size_t)tile->height;
     for (int column = 0; column < grid->columns; column += STRIP * SFS_LANES)
-        filter_strip(grid, grid->cells + SFS_SPREAD + column, height);
+        filter_strip(grid, grid->cells + SFS_SPREAD + column, (tile->height + 7) / 8 * 8);
     const double *rows = grid->cells - (size_t)grid->lead * grid->stride;
     vdouble excess = {0};
-    for (size_t j = 0; j < (size_t)height; j += ROWS)
+    for (size_t j = 0; j < height; j += ROWS) {
         filter_rows(grid, rows + j * grid->stride, base, tile->values + j * tile->stride,
-                    tile->stride, &excess);
+                    tile->stride);
+        for (size_t r = j; r < j + ROWS && r < height; r++)
+            excess = hold_row(tile->values + r * tile->stride, tile, excess);
+    }
     double worst = 0;
     for (int lane = 0; lane < SFS_LANES; lane++)
         worst = sfs_max(excess[lane], worst);
