@@ -8,7 +8,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#pragma weak sfs_score_command
 #pragma weak sfs_fit_command
 
 static const sfs_command *const commands[] = {
