@@ -107,6 +107,8 @@ static bool find_earlier(exporter *e, sfs_item *item, bool *kept, sfs_error *err
         return false;
     const char *listed = item->is_label ? NULL : sfs_sums_find(&e->listed, item->path);
     *kept = *kept && (!listed || strcmp(listed, item->digest) == 0);
+    if (size >= 0 && !*kept && !listed && !strchr(item->path, '/')) /* no label vouches for it */
+        return sfs_dest_refuse(&e->dest, item->path, err);
     if (size >= 0 && !*kept)
         sfs_cli_say("%s/%s is damaged; writing it again", e->dest.name, item->path);
     return true;

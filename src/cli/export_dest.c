@@ -18,6 +18,13 @@ bool sfs_dest_fail(const sfs_dest *dest, const char *path, const char *action, s
     return sfs_fail(err, EIO, "%s/%s: cannot %s: %s", dest->name, path, action, strerror(errno));
 }
 
+bool sfs_dest_refuse(const sfs_dest *dest, const char *path, sfs_error *err)
+{
+    return sfs_fail(err, EINVAL,
+                    "%s/%s: not as export wrote it; remove it, or export to another folder",
+                    dest->name, path);
+}
+
 /* Like `mkdir -p`. Changes `path` while it works. */
 static bool make_folders(int base, char *path)
 {

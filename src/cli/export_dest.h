@@ -16,6 +16,9 @@ bool sfs_dest_open(sfs_dest *dest, const char *name, int shard, sfs_error *err);
 /* Fails with errno's cause, and names the file. */
 bool sfs_dest_fail(const sfs_dest *dest, const char *path, const char *action, sfs_error *err);
 
+/* Fails with EINVAL for a file that is in the way, and is not ours. */
+bool sfs_dest_refuse(const sfs_dest *dest, const char *path, sfs_error *err);
+
 /* The file appears whole or not at all. One that exists is replaced only if `replace`. */
 bool sfs_dest_write(const sfs_dest *dest, const char *path, const void *bytes, size_t size,
                     bool replace, sfs_error *err);

@@ -100,10 +100,7 @@ static bool check_index(const sfs_dest *dest, sfs_error *err)
     sfs_buffer text = {0};
     bool ok = sfs_dest_read(dest, INDEX, &text, err) &&
               (!text.data || strncmp(text.data, INDEX_HEADER "\n", sizeof INDEX_HEADER) == 0 ||
-               sfs_fail(err, EINVAL,
-                        "%s/" INDEX ": not a file that export wrote; remove it, or export to "
-                        "another folder",
-                        dest->name));
+               sfs_dest_refuse(dest, INDEX, err));
     sfs_buffer_free(&text);
     return ok;
 }

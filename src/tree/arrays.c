@@ -1,4 +1,5 @@
-/* The makers of frames and of their truth. */
+/* The makers of frames and of their truth, and of the pattern's quality. */
+#include "assess/quality.h"
 #include "render/truth.h"
 #include "tree/node.h"
 
@@ -105,3 +106,28 @@ static bool fill_mask(const sfs_node *file, void *array, sfs_job *job, sfs_error
 }
 
 const sfs_maker sfs_mask_maker = {mask_raster, truth_key, .fill = fill_mask};
+
+static sfs_raster quality_raster(const sfs_set *set, int variant)
+{
+    (void)set, (void)variant;
+    return (sfs_raster){SFS_QUALITY_SIZE, 1, 1, SFS_U8, NULL};
+}
+
+static sfs_hash quality_key(const sfs_node *file)
+{
+    return file->set->key;
+}
+
+static bool fill_quality(const sfs_node *file, void *array, sfs_job *job, sfs_error *err)
+{
+    return sfs_quality_write(file->tree->engine, file->set, array, job, err);
+}
+
+static size_t quality_scratch(const sfs_node *file)
+{
+    (void)file;
+    return SFS_QUALITY_MEMORY;
+}
+
+const sfs_maker sfs_quality_maker = {quality_raster, quality_key, fill_quality,
+                                     .scratch = quality_scratch};

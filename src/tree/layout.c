@@ -99,6 +99,7 @@ static const sfs_row stereo[] = {
 /* Files only: every folder in a set is a deformation. */
 static const sfs_row set[] = {
     {"params.ini", .author = params_text},
+    {"quality.json", .maker = &sfs_quality_maker},
     {"calibration_opencv.yml", CALIBRATION(OPENCV)},
     {"calibration_opencorr.csv", CALIBRATION(OPENCORR)},
     {"calibration_dice.xml", CALIBRATION(DICE)},

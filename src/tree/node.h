@@ -35,7 +35,7 @@ typedef struct sfs_maker {
 } sfs_maker;
 
 extern const sfs_maker sfs_levels_maker, sfs_grey_maker, sfs_truth_maker, sfs_mask_maker,
-    sfs_preview_maker;
+    sfs_preview_maker, sfs_quality_maker;
 
 /* Returns text that the caller frees. */
 typedef char *sfs_author(const sfs_node *file, sfs_error *err);

@@ -170,6 +170,12 @@ def test_a_users_own_file_is_not_overwritten(tmp_path, name):
     assert contents(tmp_path) == {name: b"mine\n"}
 
 
+def test_a_users_own_readme_is_not_overwritten(tmp_path):
+    (tmp_path / "README.txt").write_text("mine\n")
+    assert "another folder" in harness.run("export", "README.txt", tmp_path, status=2).stderr
+    assert contents(tmp_path) == {"README.txt": b"mine\n"}
+
+
 def test_exports_add_up(tmp_path):
     harness.run("export", "size=48x32,seed=1..5/translate,frames=2", tmp_path / "a", only="png")
     assert {row["truth"] for row in index(tmp_path / "a")} == {""}
