@@ -16,6 +16,7 @@ typedef struct reader {
     const char *next;        /* the first line not yet read */
     const char *start, *end; /* the line that inih holds, without its indentation and comment */
     int line;
+    int title_line;            /* the first that was passed over as a title, or 0 */
     size_t indent, key_indent; /* of this line, and of the last key's */
     sfs_buffer continued;      /* the last key's value, once it has gone on to a second line */
     sfs_ini *ini;
@@ -238,8 +239,12 @@ static char *feed_line(char *out, int room, void *context)
     read_line(r);
     size_t length = (size_t)(r->end - r->start);
     out[0] = '\0';
-    if (!length || is_title(r))
+    if (!length)
         return out;
+    if (is_title(r)) {
+        r->title_line = r->title_line ? r->title_line : r->line;
+        return out;
+    }
     if (continues_value(r)) {
         continue_value(r);
         return out;
@@ -270,6 +275,8 @@ bool sfs_ini_parse(const char *name, const void *bytes, size_t size, sfs_ini *in
 
     if (line < 0)
         return sfs_fail_memory(err);
+    if (!line && !ini->count)
+        line = r.title_line; /* a title above nothing: this is some other kind of file */
     if (line && (!r.failed_line || line < r.failed_line))
         return sfs_fail(err, EINVAL,
                         "%s:%d: expected \"key = value\" or a [heading]; start a comment with "

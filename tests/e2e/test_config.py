@@ -66,6 +66,7 @@ REFUSED = [
     ("[set a]\nbits =", ":2: [set a]: bits: the value is missing"),
     ("[set a\nbits = 8", ":1: a heading must end"),
     ("bits = 8", ':1: "bits" is in no section'),
+    ("set:\n  bits: 8", ':1: expected "key = value" or a [heading]'),
     ("[sett a]", 'did you mean "set"?'),
     ("[set]", ":1: a set needs a name"),
     ("[set a/b]", "cannot be a folder's name"),

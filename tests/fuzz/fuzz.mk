@@ -8,11 +8,17 @@ FUZZERS := $(patsubst tests/fuzz/fuzz_%.c,%,$(wildcard tests/fuzz/fuzz_$(or $(ON
 .PHONY: fuzz $(FUZZERS:%=run-fuzzer-%)
 fuzz:
 	@.ci/need build fuzz
-	@$(MAKE) --no-print-directory -j$(JOBS) BUILD=$(BUILD)/fuzz CC='$(FUZZ_CC)' WERROR= \
+	@$(MAKE) --no-print-directory -j$(JOBS) BUILD=$(BUILD)/fuzz CC='$(FUZZ_CC)' WARNINGS= \
+		KERNEL_FLAGS='-O1 -fno-sanitize=undefined,fuzzer-no-link' \
 		CFLAGS='-O1 -gline-tables-only' SANITIZE=address,undefined,fuzzer-no-link \
 		$(FUZZERS:%=run-fuzzer-%)
 
-$(FUZZERS:%=$(BUILD)/tests/fuzz/fuzz_%): %: %.o $(CORE)
+# Instrumented code is slow to compile, so the layers above the parsers are left out.
+$(BUILD)/libparsers.a: $(filter-out $(addprefix $(BUILD)/src/,assess/% cache/% tree/%),$(LIB_OBJECTS))
+	@rm -f $@
+	@$(AR) rcs $@ $^
+
+$(FUZZERS:%=$(BUILD)/tests/fuzz/fuzz_%): %: %.o $(BUILD)/libparsers.a
 	@$(CC) $(ALL_LDFLAGS) -fsanitize=fuzzer -o $@ $^ $(LIBS)
 
 $(FUZZERS:%=run-fuzzer-%): run-fuzzer-%: $(BUILD)/tests/fuzz/fuzz_%
