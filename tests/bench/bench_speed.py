@@ -112,6 +112,17 @@ def stage_rows(folder):
                    f"{1e9 * s['nodes'] / s['node_count']:.1f}", f"{s['share_of_peak']:.0%}"]
 
 
+def accuracy_row(folder):
+    """Gaussians compose, so the image at sigma 1.4, blurred, is the image at sigma 2.2. The two
+    share no grid, tile or node; their difference is the sum of their errors."""
+    name, deformation = folder.split("/")
+    sharp, soft = (harness.coverage(f"{name},sigma={sigma}/{deformation}", FRAME)
+                   for sigma in (1.4, 2.2))
+    blurred = ndimage.gaussian_filter(sharp, np.sqrt(2.2**2 - 1.4**2), truncate=7)
+    error = (blurred - soft)[12:-12, 12:-12]
+    return [f"`{folder}`", f"{np.sqrt(np.mean(error**2)):.1e}", f"{np.abs(error).max():.1e}"]
+
+
 def main():
     cv2.setNumThreads(2)
     results = {folder: measure(folder) for folder in CASES}
@@ -122,6 +133,8 @@ def main():
           ["image", *WARPS],
           [[f"`{folder}`", *("{:.3g}, {:.3g}".format(*results[folder][1][name]) for name in WARPS)]
            for folder in CASES])
+    table("Our own error in coverage, as the difference between two routes to one image",
+          ["pattern and field", "rms", "largest"], [accuracy_row(folder) for folder in CASES])
     table("The stages of one frame on one thread, in ms of CPU",
           ["image", "kernel", "boundary", "nodes", "filter", "sensor", "node count", "ns a node",
            "share of multiply-add peak"], [row for folder in CASES for row in stage_rows(folder)])
