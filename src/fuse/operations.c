@@ -75,8 +75,8 @@ static void on_getattr(fuse_req_t request, fuse_ino_t id, struct fuse_file_info 
     fuse_reply_attr(request, &attributes, timeout);
 }
 
-static sfs_source *open_source(fuse_req_t request, fuse_ino_t id,
-                               struct fuse_file_info *file, sfs_error *err)
+static sfs_source *open_source(fuse_req_t request, fuse_ino_t id, struct fuse_file_info *file,
+                               sfs_error *err)
 {
     sfs_filesystem *filesystem = filesystem_of(request);
     sfs_node *node = sfs_inodes_open(filesystem->inodes, id, fuse_req_ctx(request)->pid, err);
