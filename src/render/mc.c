@@ -18,6 +18,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
+#include <unistd.h>
 
 enum {
     PILOT = 512,
@@ -202,6 +203,9 @@ static bool admit(const sfs_take *take, int threads, sfs_mc_cost *cost, sfs_erro
 {
     const sfs_scene *scene = take->scene;
     double limit = scene->sampling.time_limit;
+    long processors = sysconf(_SC_NPROCESSORS_ONLN);
+    if (processors > 0 && threads > processors)
+        threads = (int)processors;
     if (!sfs_take_check(take, err) || !sfs_mc_estimate(take, cost, err))
         return false;
     if (limit <= 0 || cost->seconds / threads <= limit)

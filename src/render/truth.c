@@ -64,22 +64,30 @@ static bool link_chain(const sfs_scene *scene, sfs_truth truth, sfs_field *map, 
 
 static void place_points(const truth_loop *loop, size_t first, sfs_batch *batch)
 {
+    for (size_t i = 0; loop->points && i < batch->count; i++) {
+        batch->x[i] = loop->points[first + i].x;
+        batch->y[i] = loop->points[first + i].y;
+    }
     size_t width = (size_t)loop->scene->width;
-    size_t x = first % width, y = first / width + (size_t)loop->first_row;
-    for (size_t i = 0; i < batch->count; i++) {
-        sfs_vec2 p = loop->points ? loop->points[first + i] : (sfs_vec2){(double)x, (double)y};
-        batch->x[i] = p.x;
-        batch->y[i] = p.y;
-        if (++x == width) {
-            x = 0;
-            y++;
+    for (size_t i = 0; !loop->points && i < batch->count;) {
+        size_t column = (first + i) % width, row = (first + i) / width + (size_t)loop->first_row;
+        size_t end = i + width - column < batch->count ? i + width - column : batch->count;
+        for (int x = (int)column; i < end; i++, x++) {
+            batch->x[i] = x;
+            batch->y[i] = (double)row;
         }
     }
 }
 
 static void evaluate(const sfs_field *field, double t, sfs_batch *batch)
 {
-    field->ops->eval(field, t, NULL, batch);
+    if (field) {
+        field->ops->eval(field, t, NULL, batch);
+        return;
+    }
+    double *const outputs[] = {batch->u, batch->v, batch->ux, batch->uy, batch->vx, batch->vy};
+    for (size_t i = 0; i < SFS_COUNT(outputs); i++)
+        memset(outputs[i], 0, batch->count * sizeof(double));
 }
 
 /* Starts `next` where `batch` has carried its points. */
@@ -106,36 +114,60 @@ static void join(const sfs_batch *a, sfs_batch *b)
     }
 }
 
-/* E = (H + H' + H' H) / 2 */
-static void strain_of(const sfs_batch *b, size_t i, double e[3])
+/* One NaN for all, and no -0: the bytes must not depend on the kernel. */
+static double tidy(double value, bool defined)
 {
-    double ux = b->ux[i], uy = b->uy[i], vx = b->vx[i], vy = b->vy[i];
-    e[0] = ux + (ux * ux + vx * vx) / 2;
-    e[1] = vy + (uy * uy + vy * vy) / 2;
-    e[2] = (uy + vx + ux * uy + vx * vy) / 2;
+    return defined ? value + 0.0 : NAN;
+}
+
+static void store_pairs(const sfs_batch *b, double *values)
+{
+    for (size_t i = 0; i < b->count; i++) {
+        double u = b->u[i], v = b->v[i];
+        bool defined = isfinite(u + v);
+        values[2 * i] = tidy(u, defined);
+        values[2 * i + 1] = tidy(v, defined);
+    }
+}
+
+static void store_triple(double a, double b, double c, bool defined, double *values)
+{
+    defined &= isfinite(a + b + c);
+    values[0] = tidy(a, defined);
+    values[1] = tidy(b, defined);
+    values[2] = tidy(c, defined);
+}
+
+/* E = (H + H' + H' H) / 2 */
+static void store_strains(const sfs_batch *b, double *values)
+{
+    for (size_t i = 0; i < b->count; i++) {
+        double ux = b->ux[i], uy = b->uy[i], vx = b->vx[i], vy = b->vy[i];
+        store_triple(ux + (ux * ux + vx * vx) / 2, vy + (uy * uy + vy * vy) / 2,
+                     (uy + vx + ux * uy + vx * vy) / 2, isfinite(b->u[i] + b->v[i]),
+                     values + 3 * i);
+    }
+}
+
+static void store_in_space(const truth_loop *loop, const sfs_batch *b, double *values)
+{
+    bool absolute = loop->truth == SFS_TRUTH_POSITION, has_w = loop->scene->deformation->has_w;
+    for (size_t i = 0; i < b->count; i++)
+        store_triple(b->u[i] + (absolute ? b->x[i] : 0), b->v[i] + (absolute ? b->y[i] : 0),
+                     has_w ? b->w[i] : 0, true, values + 3 * i);
 }
 
 static void store(const truth_loop *loop, const sfs_batch *b, size_t first)
 {
-    size_t channels = (size_t)sfs_truth_channels(loop->truth);
-    bool has_w = loop->scene->deformation->has_w;
-    for (size_t i = 0; i < b->count; i++) {
-        double value[3] = {b->u[i], b->v[i], 0};
-        if (loop->truth == SFS_TRUTH_STRAIN)
-            strain_of(b, i, value);
-        else if (channels == 3 && has_w)
-            value[2] = b->w[i];
-        if (loop->truth == SFS_TRUTH_POSITION) {
-            value[0] += b->x[i];
-            value[1] += b->y[i];
-        }
-        bool defined = isfinite(b->u[i] + b->v[i] + value[0] + value[1] + value[2]);
-        if (loop->mask)
-            loop->mask[first + i] = defined ? 255 : 0;
-        else /* One NaN for all, and no -0: the bytes must not depend on the kernel. */
-            for (size_t c = 0; c < channels; c++)
-                loop->values[(first + i) * channels + c] = defined ? value[c] + 0.0 : NAN;
-    }
+    if (loop->mask)
+        for (size_t i = 0; i < b->count; i++)
+            loop->mask[first + i] = isfinite(b->u[i] + b->v[i]) ? 255 : 0;
+    else if (sfs_truth_channels(loop->truth) == 2)
+        store_pairs(b, loop->values + 2 * first);
+    else if (loop->truth == SFS_TRUTH_STRAIN)
+        store_strains(b, loop->values + 3 * first);
+    else
+        store_in_space(loop, b, loop->values + 3 * first);
 }
 
 /* Carries the points of `given` through the chain; returns the batch that holds the result. */
@@ -143,16 +175,11 @@ static const sfs_batch *carry(const truth_loop *loop, sfs_batch *given, sfs_batc
 {
     const chain *maps = &loop->maps;
     double t = loop->scene->t;
-    if (!maps->to_material || !maps->onward) {
-        if (!maps->rival) {
-            evaluate(maps->onward ? maps->onward : maps->to_material, t, given);
-            return given;
-        }
-        memset(given->u, 0, sizeof given->u);
-        memset(given->v, 0, sizeof given->v);
-    } else {
-        evaluate(maps->to_material, t, given);
+    if (!maps->rival && !(maps->to_material && maps->onward)) {
+        evaluate(maps->onward ? maps->onward : maps->to_material, t, given);
+        return given;
     }
+    evaluate(maps->to_material, t, given);
     follow(given, material);
     evaluate(maps->onward, t, material);
     if (maps->rival) {

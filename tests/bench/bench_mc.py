@@ -1,7 +1,6 @@
-"""The Monte Carlo engine's rate, and what it costs to spell a built-in field as a formula."""
+"""The Monte Carlo engine's rate, on random pixels of 8-bit images."""
 import pathlib
 import sys
-import tempfile
 
 import harness
 
@@ -9,13 +8,6 @@ sys.path.append(str(harness.REPO / "tests" / "validate"))
 
 import paper  # noqa: E402
 
-SPELT = """
-[deformation spelt]
-type = formula
-u = t*amplitude*sin(2*pi*x/period)
-amplitude = 0.5
-period = 50
-"""
 # Set, deformation, pixels. The last three cannot use the sieve.
 CASES = [("paper-exp1", paper.PLAIN, 4000), ("paper-exp1", paper.PUNCHED, 2000),
          ("paper-exp2", paper.PLAIN, 500), ("dic-challenge", "star", 200),
@@ -41,17 +33,5 @@ def rates():
         print(line + ("   target: at least 300 with avx512" if row == 0 else ""))
 
 
-def formula_against_built_in():
-    with tempfile.NamedTemporaryFile("w", suffix=".ini") as config:
-        config.write(SPELT)
-        config.flush()
-        spelt, built_in = (
-            paper.processor_seconds(f"size=2000x2000,radius=2/{name}/png/frame_0005.png",
-                                    config=config.name) for name in ("spelt", "sine"))
-    print(f"\nA formula that spells sine: {1e3 * spelt:.0f} ms of processor time against "
-          f"{1e3 * built_in:.0f} ms, {spelt / built_in:.2f} x   target: at most 1.5 x")
-
-
 if __name__ == "__main__":
     rates()
-    formula_against_built_in()

@@ -111,8 +111,9 @@ def test_no_samples_are_shared():
     """Between seeds, between frames, or between neighbouring pixels."""
     keys = "size=48x48,bits=4,sigma=2"
     exact = harness.array(f"{keys}/static/float/frame_0000.npy")
-    first, *others = (harness.array(f"{keys},engine=mc,mc_seed={seed}/static/float/frame_000{k}.npy")
-                      - exact for seed, k in ((1, 0), (2, 0), (1, 1)))
+    paths = [f"{keys},engine=mc,mc_seed={seed}/static/float/frame_000{frame}.npy"
+             for seed, frame in ((1, 0), (2, 0), (1, 1))]
+    first, *others = (harness.array(path) - exact for path in paths)
     for other in (*others, np.roll(first, 1, 0), np.roll(first, 1, 1)):
         assert abs(np.corrcoef(first.ravel(), other.ravel())[0, 1]) < 4 / 48
 

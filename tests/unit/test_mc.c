@@ -70,7 +70,7 @@ static int compare_with_plain(const sfs_take *take, int pixels)
     sfs_mc_pixel_open(&pixel, &frame, &job);
     int sifted = 0;
     for (int i = 0; i < pixels; i++) {
-        sfs_vec2 centre = {i * 37 % take->region.width, i * 53 % take->region.height};
+        sfs_vec2 centre = {fmod(i * 37, take->region.width), fmod(i * 53, take->region.height)};
         assert_true(sfs_mc_pixel_move(&pixel, centre, &err));
         sifted += pixel.sifted;
         pixel.sifted = false;

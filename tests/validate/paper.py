@@ -104,8 +104,9 @@ def binning_errors(binning, side):
         blocks = image.reshape(side // binning, binning, side // binning, binning)
         return np.floor(blocks.mean((1, 3)) + 0.5)[2:-2]
 
-    return {name: abs(binned(np.floor((kernel(source - rows) * taps).sum(0) + 0.5))
-                      - binned(ours)) for name, kernel in (("linear", _linear), ("cubic", _keys_cubic))}
+    warped = {"linear": _linear(source - rows) * taps, "cubic": _keys_cubic(source - rows) * taps}
+    return {scheme: abs(binned(np.floor(terms.sum(0) + 0.5)) - binned(ours))
+            for scheme, terms in warped.items()}
 
 
 NoiseFit = collections.namedtuple("NoiseFit", "gain intercept correlation levels variances")

@@ -80,8 +80,8 @@ def draw_optics():
     for plot, keys in zip(axes.flat, ["sigma=1", "sigma_x=3,sigma_y=0.5", "psf=airy,psf_radius=4",
                                       "psf=defocus,psf_radius=5", "exposure=1", "vignetting=0.7",
                                       "ink=light,brightness=0.4", "noise=poisson,gain=4"]):
-        path = f"size=80x80,radius=2,coverage=0.3,{keys}/rotate,angle=20,frames=1/png/frame_0001.png"
-        show(plot, harness.array(path), keys)
+        folder = f"size=80x80,radius=2,coverage=0.3,{keys}/rotate,angle=20,frames=1"
+        show(plot, harness.array(f"{folder}/png/frame_0001.png"), keys)
     save(figure, "optics.png")
 
 
