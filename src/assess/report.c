@@ -15,7 +15,8 @@ static const char style[] =
     "h1{font-size:1.4em;overflow-wrap:anywhere} h2{font-size:1.15em;margin-top:1.8em}\n"
     "table{border-collapse:collapse;font-variant-numeric:tabular-nums;display:block;overflow-x:"
     "auto}\n"
-    "th,td{padding:.15em .55em;text-align:right;border-bottom:1px solid #ddd;white-space:nowrap}\n"
+    "th,td{font-size:13px;padding:.2em .55em;text-align:right;border-bottom:1px solid "
+    "#ddd;white-space:nowrap}\n"
     "dl{display:grid;grid-template-columns:repeat(auto-fill,minmax(13em,1fr));gap:.5em}\n"
     "dt{color:#555} dd{margin:0;font-weight:600}\n"
     ".warning{background:#fff3cd;border-left:4px solid #c90;padding:.5em;overflow-wrap:anywhere}\n"
@@ -125,23 +126,34 @@ static void put_frames(const sfs_score *score, sfs_buffer *out)
     sfs_buffer_puts(out, "</tr>\n</table>\n");
 }
 
+static const sfs_frame_score *worst_mapped(const sfs_score *score)
+{
+    const sfs_frame_score *worst = NULL;
+    for (size_t i = 0; i < score->frames.count; i++) {
+        const sfs_frame_score *frame = &score->frames.items[i];
+        if (frame->map.cells &&
+            (!worst || sfs_length(frame->errors.rmse) > sfs_length(worst->errors.rmse)))
+            worst = frame;
+    }
+    return worst;
+}
+
 static void put_maps(const sfs_score *score, sfs_buffer *out)
 {
     sfs_buffer_puts(out,
                     "<h2>Error maps</h2>\n<p>Each cell shows the mean error of its points, and "
                     "is grey if none was scored. The colours span 98% of the cells or more.</p>\n");
-    const char *state = " open";
-    for (size_t i = score->frames.count; i-- > 0;) {
+    const sfs_frame_score *worst = worst_mapped(score);
+    for (size_t i = 0; i < score->frames.count; i++) {
         const sfs_frame_score *frame = &score->frames.items[i];
         if (!frame->map.cells)
             continue;
-        sfs_buffer_printf(out, "<details%s><summary>Frame %d, %s: ", state, frame->frame,
-                          frame->tool);
+        sfs_buffer_printf(out, "<details%s><summary>Frame %d, %s: ", frame == worst ? " open" : "",
+                          frame->frame, frame->tool);
         put_element(out, "", frame->path, "</summary>\n");
         sfs_plot_map(out, &frame->map, 0);
         sfs_plot_map(out, &frame->map, 1);
         sfs_buffer_puts(out, "</details>\n");
-        state = "";
     }
 }
 

@@ -1,7 +1,7 @@
 #!/usr/bin/python3
-"""Runs a DIC tool on a deformation's frames, and prints the paths of its results, one for each frame
-after the first. The tool is installed on first use, unmodified and at the versions of pins.txt,
-into a virtual environment under $XDG_CACHE_HOME/specklefs-clients."""
+"""Runs a DIC tool on a deformation's frames, and prints the paths of its results, one for each
+frame after the first. The tool is installed on first use, unmodified and at the versions of
+pins.txt, into a virtual environment under $XDG_CACHE_HOME/specklefs-clients."""
 
 import argparse
 import fcntl
