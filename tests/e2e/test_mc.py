@@ -64,6 +64,7 @@ def test_both_conventions(deformation, convention, config):
 
 @pytest.mark.parametrize("keys, deformation", [
     ("background=1", "crack,length=10,opening=2,angle=20"),
+    ("background=0.3,sigma=0.3", "crack,length=10,opening=2,sliding=1"),
     ("background=0,sigma=0.5", "slip,sliding=3,opening=0,angle=30"),
     ("background=0.6,ink=light,exposure=0.5", "slip,sliding=-2,opening=2,angle=-70"),
     ("background=0.2,psf=defocus", "hole,radius=4,strain=0.05"),

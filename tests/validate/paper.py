@@ -45,16 +45,24 @@ def exact_coverage(experiment, deformation):
     return harness.coverage(f"paper-exp{experiment}/{deformation}", 10)
 
 
+def grey_level(experiment, coverage, bits=8):
+    return 2**bits * (0.5 + CONTRAST[experiment] * (0.5 - coverage))
+
+
+def differ_rounded_down(experiment, runs):
+    """Table 4 with the integer part of Algorithm 1 in place of our rounding."""
+    first, second = (np.floor(grey_level(experiment, run.coverage)) for run in runs)
+    return np.mean(first != second)
+
+
 def agreement(experiment, deformation, alpha, count, bits=8):
     """Table 4, and the same two runs against the exact engine. The bias is in grey levels."""
-    def grey(coverage):
-        return 2**bits * (0.5 + CONTRAST[experiment] * (0.5 - coverage))
-
     pixels = random_pixels(count)
     name = f"paper-exp{experiment},engine=mc,bits={bits},alpha={alpha}"
     runs = [sample_pixels(f"{name},mc_seed={seed}", deformation, pixels) for seed in (1, 2)]
-    sampled = grey(np.array([run.coverage for run in runs]))
-    exact = grey(exact_coverage(experiment, deformation)[pixels[:, 1], pixels[:, 0]])
+    sampled = grey_level(experiment, np.array([run.coverage for run in runs]), bits)
+    exact = grey_level(experiment, exact_coverage(experiment, deformation), bits)
+    exact = exact[pixels[:, 1], pixels[:, 0]]
     levels, errors = np.floor(sampled + 0.5), sampled - exact
     return Agreement(seeds=np.mean(levels[0] != levels[1]),
                      by_two=np.sum(abs(levels[0] - levels[1]) > 1),
@@ -92,7 +100,8 @@ def binning_errors(binning, side):
     The field moves points along y by under 1 px, so four rows hold every scheme's support. The
     outer rows, where they would leave the image, are left out.
     """
-    folder = f"size={side}x{side},radius={binning}/paper-binning,frames=1"
+    period = 10 + 140 * (side - 1) / 1023  # a smaller image is the corner of the paper's
+    folder = f"size={side}x{side},radius={binning}/paper-binning,frames=1,period_max={period}"
     reference, ours = (harness.array(f"{folder}/png/frame_000{k}.png") * 1.0 for k in (0, 1))
     inverse = harness.array(f"{folder}/truth/inverse_0001.npy")
     assert not inverse[..., 0].any()

@@ -58,7 +58,7 @@ class Report:
 
 def monte_carlo(report, count):
     report.begin("table-4", f"Table 4, and mc against exact: 8 bits, {count} pixels of each image",
-                 "experiment", "alpha", "two seeds differ", "the paper", "ours / the paper's",
+                 "experiment", "alpha", "the paper", "two seeds differ", "the same, rounded down",
                  "mc differs from exact", "bias, grey levels")
     plain_runs = {}
     for (alpha, deformation), theirs in TABLE_4.items():
@@ -66,9 +66,10 @@ def monte_carlo(report, count):
             found = paper.agreement(experiment, deformation, alpha, count)
             if deformation == paper.PLAIN:
                 plain_runs[alpha, experiment] = found.runs
+            shares = found.seeds, paper.differ_rounded_down(experiment, found.runs)
             slack = 3 * np.sqrt(alpha * (1 - alpha) / (2 * count))
             report.row(f"{experiment}{'' if deformation == paper.PLAIN else ', punched'}", alpha,
-                       f"{found.seeds:.1%}", f"{percent}%", f"{100 * found.seeds / percent:.2f}",
+                       f"{percent}%", *(f"{s:.1%} ({100 * s / percent:.2f} x)" for s in shares),
                        f"{found.wrong:.1%}", f"{found.bias:+.4f} ± {found.bias_error:.4f}",
                        holds=found.seeds < 2 * alpha and found.wrong <= alpha + slack
                        and abs(found.bias) < 4 * found.bias_error)
