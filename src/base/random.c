@@ -1,12 +1,8 @@
 #include "base/random.h"
+#include "base/random_log.h"
 
 #include <Random123/philox.h>
 #include <math.h>
-#include <string.h>
-
-/* ln 2 in two parts. The first ends in 21 zero bits, so its product with an exponent is exact. */
-#define LN2_HIGH 0x1.62e42feep-1
-#define LN2_LOW 0x1.a39ef35793c76p-33
 
 void sfs_random_refill(sfs_random *random)
 {
@@ -19,27 +15,9 @@ void sfs_random_refill(sfs_random *random)
     random->left = 4;
 }
 
-/* x = 2^e m with m within a factor sqrt 2 of 1, and ln m = 2 atanh s for s = (m - 1) / (m + 1).
- * With |s| < 0.172 the series ends at s^21. */
 double sfs_fixed_log(double x)
 {
-    double exponent = 0;
-    if (x < 0x1p-1022) {
-        x *= 0x1p54;
-        exponent = -54;
-    }
-    const uint64_t root_half = 0x3fe6a09e667f3bcd;
-    uint64_t bits;
-    memcpy(&bits, &x, sizeof bits);
-    int64_t shift = (int64_t)(bits - root_half) >> 52;
-    bits -= (uint64_t)shift << 52;
-    memcpy(&x, &bits, sizeof x);
-    exponent += (double)shift;
-
-    double s = (x - 1) / (x + 1), z = s * s, w = z * z;
-    double odd = 2. / 3 + w * (2. / 7 + w * (2. / 11 + w * (2. / 15 + w * (2. / 19))));
-    double even = 2. / 5 + w * (2. / 9 + w * (2. / 13 + w * (2. / 17 + w * (2. / 21))));
-    return exponent * LN2_HIGH + (2 * s + (s * (z * odd + w * even) + exponent * LN2_LOW));
+    return x < 0x1p-1022 ? sfs_scaled_log(x * 0x1p54, -54) : sfs_scaled_log(x, 0);
 }
 
 /* x = n ln 2 + r with |r| < 0.347, where Taylor's series ends at r^14. */
@@ -49,7 +27,7 @@ double sfs_fixed_exp(double x)
         return x < 0 ? 0 : x * INFINITY;
     static const double reciprocal[] = {1. / 14, 1. / 13, 1. / 12, 1. / 11, 1. / 10, 1. / 9, 1. / 8,
                                         1. / 7,  1. / 6,  1. / 5,  1. / 4,  1. / 3,  1. / 2, 1};
-    double n = floor(x * M_LOG2E + 0.5), r = x - n * LN2_HIGH - n * LN2_LOW, sum = 1;
+    double n = floor(x * M_LOG2E + 0.5), r = x - n * SFS_LN2_HIGH - n * SFS_LN2_LOW, sum = 1;
     for (int i = 0; i < 14; i++)
         sum = 1 + sum * (r * reciprocal[i]);
     return ldexp(sum, (int)n);
@@ -91,9 +69,9 @@ double sfs_random_normal(sfs_random *random)
     return x * scale;
 }
 
-static double poisson_by_inversion(sfs_random *random, double mean)
+static double poisson_by_inversion(sfs_random *random, sfs_poisson law)
 {
-    double u = sfs_random_uniform(random), mass = sfs_fixed_exp(-mean), k = 0;
+    double u = sfs_random_uniform(random), mean = law.mean, mass = law.none, k = 0;
     /* Rounding may leave the masses' sum just short of u: stop where they no longer count. */
     while (u > mass && (mass > 0x1p-60 || k < mean)) {
         u -= mass;
@@ -130,9 +108,20 @@ static double poisson_by_rejection(sfs_random *random, double mean)
     }
 }
 
+sfs_poisson sfs_poisson_of(double mean)
+{
+    return (sfs_poisson){mean, mean < 10 ? sfs_fixed_exp(-mean) : 0};
+}
+
+double sfs_random_count(sfs_random *random, sfs_poisson law)
+{
+    if (!(law.mean > 0))
+        return 0;
+    return law.mean < 10 ? poisson_by_inversion(random, law)
+                         : poisson_by_rejection(random, law.mean);
+}
+
 double sfs_random_poisson(sfs_random *random, double mean)
 {
-    if (!(mean > 0))
-        return 0;
-    return mean < 10 ? poisson_by_inversion(random, mean) : poisson_by_rejection(random, mean);
+    return sfs_random_count(random, sfs_poisson_of(mean));
 }

@@ -53,6 +53,14 @@ double sfs_random_normal(sfs_random *random);
 /* A whole number from the Poisson law itself, for any mean up to 1e12. 0 unless mean > 0. */
 double sfs_random_poisson(sfs_random *random, double mean);
 
+/* The same draws, with the work that depends on the mean alone done once. */
+typedef struct sfs_poisson {
+    double mean, none;
+} sfs_poisson;
+
+sfs_poisson sfs_poisson_of(double mean);
+double sfs_random_count(sfs_random *random, sfs_poisson law);
+
 /* Frozen stand-ins for libm, whose last bits vary with the processor and the version. They are
  * good to a few units in the last place. */
 double sfs_fixed_log(double x); /* x > 0, finite */

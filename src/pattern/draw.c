@@ -7,6 +7,7 @@
  *   - the first band draws from the whole law, at the whole density, and drops what is too large;
  *   - each later band spans a factor of two. It draws radii uniformly, as often as if the law's
  *     density kept its value at the band's start, and keeps each with the ratio of the two. */
+#include "pattern/candidates.h"
 #include "pattern/model.h"
 
 /* Bands end where one would ink less than this share of the plane. */
@@ -21,7 +22,7 @@ static sfs_band plan_band(double low, double high, double density, double log_pe
     double side = 0x1p-4;
     while (side < high || (density * side * side < ENOUGH_PER_CELL && side < WINDOW_SIDE))
         side *= 2;
-    return (sfs_band){low, high, side, density * side * side, log_peak};
+    return (sfs_band){low, high, side, sfs_poisson_of(density * side * side), log_peak};
 }
 
 void sfs_plan_bands(sfs_pattern *pattern)
@@ -40,19 +41,6 @@ void sfs_plan_bands(sfs_pattern *pattern)
     }
 }
 
-/* A candidate's radius, or -1 if it is dropped. */
-static double draw_radius(const sfs_law *law, const sfs_band *band, sfs_random *random)
-{
-    if (band->low == 0) {
-        double radius = sfs_law_draw(law, random);
-        return radius < band->high ? radius : -1;
-    }
-    double above = (band->high - band->low) * sfs_random_uniform(random);
-    double radius = band->low + (law->kind == SFS_POISSON ? floor(above) : above);
-    double log_ratio = sfs_law_log_density(law, radius) - band->log_peak;
-    return sfs_fixed_log(sfs_random_uniform(random)) < log_ratio ? radius : -1;
-}
-
 /* A point of the unit square, from one word. */
 static sfs_vec2 draw_place(sfs_random *random)
 {
@@ -66,32 +54,87 @@ static double draw_angle(const sfs_pattern *pattern, sfs_random *random)
     return pattern->form.shape == SFS_DISK ? 0 : 2 * M_PI * sfs_random_uniform(random);
 }
 
-/* There must be room for the grain. */
-static void keep_if_near(const sfs_pattern *pattern, sfs_grain grain, sfs_box box,
-                         sfs_grains *grains)
+/* The drawing of one band for one box. */
+typedef struct harvest {
+    const sfs_pattern *pattern;
+    sfs_box box;
+    sfs_grains *grains;
+    double limit;  /* larger radii are dropped */
+    bool deferred; /* the batch holds uniform draws in place of exponential radii */
+    sfs_candidates batch;
+} harvest;
+
+static void begin(harvest *h, const sfs_pattern *pattern, sfs_box box, sfs_grains *grains)
 {
-    grains->items[grains->count] = grain;
-    grains->count += (grain.radius >= 0) &
-                     sfs_circle_meets(grain.centre, grain.radius * pattern->form.reach, box);
+    h->pattern = pattern;
+    h->box = box;
+    h->grains = grains;
+    h->limit = INFINITY;
+    h->deferred = false;
+    h->batch.count = 0;
 }
 
-static bool draw_cell(const sfs_pattern *pattern, int level, int64_t column, int64_t row,
-                      sfs_box box, sfs_grains *grains, sfs_error *err)
+static bool flush(harvest *h, sfs_error *err)
 {
+    sfs_candidates *batch = &h->batch;
+    if (batch->count == 0)
+        return true;
+    if (!sfs_reserve(h->grains, batch->count, err))
+        return false;
+    const sfs_candidate_kernel *kernel = SFS_PICK_KERNEL(sfs_candidate);
+    if (h->deferred)
+        kernel->exponential(batch, h->pattern->law.mean);
+    kernel->choose(batch, h->limit, h->pattern->form.reach, h->box);
+    sfs_grain *grain = h->grains->items + h->grains->count;
+    for (size_t k = 0; k < batch->count; k++) {
+        *grain = (sfs_grain){{batch->x[k], batch->y[k]}, batch->radius[k], batch->angle[k]};
+        grain += batch->kept[k];
+    }
+    h->grains->count = (size_t)(grain - h->grains->items);
+    batch->count = 0;
+    return true;
+}
+
+static inline bool offer(harvest *h, sfs_grain grain, sfs_error *err)
+{
+    size_t k = h->batch.count++;
+    h->batch.x[k] = grain.centre.x;
+    h->batch.y[k] = grain.centre.y;
+    h->batch.radius[k] = grain.radius;
+    h->batch.angle[k] = grain.angle;
+    return k + 1 < SFS_CANDIDATES || flush(h, err);
+}
+
+/* A radius of a later band; infinite if it is thinned out, or too far away to be worth asking. */
+static double draw_large(const harvest *h, const sfs_band *band, sfs_vec2 centre,
+                         sfs_random *random)
+{
+    const sfs_law *law = &h->pattern->law;
+    double above = (band->high - band->low) * sfs_random_uniform(random);
+    double radius = band->low + (law->kind == SFS_POISSON ? floor(above) : above);
+    double chance = sfs_random_uniform(random);
+    bool kept = sfs_circle_meets(centre, radius * h->pattern->form.reach, h->box) &&
+                sfs_fixed_log(chance) < sfs_law_log_density(law, radius) - band->log_peak;
+    return kept ? radius : INFINITY;
+}
+
+static bool draw_cell(harvest *h, int level, int64_t column, int64_t row, sfs_error *err)
+{
+    const sfs_pattern *pattern = h->pattern;
     const sfs_band *band = &pattern->bands[level];
     uint64_t seed = pattern->params.seed, i = (uint64_t)column, j = (uint64_t)row;
     sfs_random random = sfs_random_stream(SFS_DOMAIN_GRAINS, seed, i, j, (uint64_t)level);
     /* Angles have their own stream, so that the shape moves no centre and changes no radius. */
     sfs_random angles = sfs_random_stream(SFS_DOMAIN_ORIENTATION, seed, i, j, (uint64_t)level);
-    size_t count = (size_t)sfs_random_poisson(&random, band->per_cell);
-    if (!sfs_reserve(grains, count, err))
-        return false;
-    for (size_t k = 0; k < count; k++) {
+    for (int left = (int)sfs_random_count(&random, band->per_cell); left > 0; left--) {
         sfs_vec2 place = sfs_add(draw_place(&random), (sfs_vec2){(double)column, (double)row});
         sfs_grain grain = {.centre = sfs_scale(place, band->side)};
-        grain.radius = draw_radius(&pattern->law, band, &random);
+        grain.radius = h->deferred ? sfs_random_uniform(&random)
+                       : level > 0 ? draw_large(h, band, grain.centre, &random)
+                                   : sfs_law_draw(&pattern->law, &random);
         grain.angle = draw_angle(pattern, &angles);
-        keep_if_near(pattern, grain, box, grains);
+        if (!offer(h, grain, err))
+            return false;
     }
     return true;
 }
@@ -110,13 +153,24 @@ static cell_range cells_near(sfs_box box, double margin, double side)
 bool sfs_scattered_grains(const sfs_pattern *pattern, sfs_box box, sfs_grains *grains,
                           sfs_error *err)
 {
+    harvest h;
+    begin(&h, pattern, box, grains);
+    /* About enough, so that the grains are not copied as they grow. */
+    sfs_box near = sfs_box_grow(box, pattern->law.mean);
+    double expected = pattern->params.density * (near.x1 - near.x0) * (near.y1 - near.y0);
+    if (!sfs_reserve(grains, (size_t)(1.1 * expected) + SFS_CANDIDATES, err))
+        return false;
     for (int level = 0; level < pattern->band_count; level++) {
         const sfs_band *band = &pattern->bands[level];
         cell_range cells = cells_near(box, band->high * pattern->form.reach, band->side);
+        h.limit = level == 0 ? band->high : INFINITY;
+        h.deferred = level == 0 && pattern->law.kind == SFS_EXPONENTIAL;
         for (int64_t row = cells.y0; row <= cells.y1; row++)
             for (int64_t column = cells.x0; column <= cells.x1; column++)
-                if (!draw_cell(pattern, level, column, row, box, grains, err))
+                if (!draw_cell(&h, level, column, row, err))
                     return false;
+        if (!flush(&h, err))
+            return false;
     }
     return true;
 }
@@ -140,11 +194,11 @@ bool sfs_jittered_grains(const sfs_pattern *pattern, sfs_box box, sfs_grains *gr
 {
     double pitch = 1 / sqrt(pattern->params.density);
     cell_range cells = cells_near(box, pattern->law.ceiling * pattern->form.reach, pitch);
-    for (int64_t row = cells.y0; row <= cells.y1; row++) {
-        if (!sfs_reserve(grains, (size_t)(cells.x1 - cells.x0 + 1), err))
-            return false;
+    harvest h;
+    begin(&h, pattern, box, grains);
+    for (int64_t row = cells.y0; row <= cells.y1; row++)
         for (int64_t column = cells.x0; column <= cells.x1; column++)
-            keep_if_near(pattern, draw_site(pattern, column, row, pitch), box, grains);
-    }
-    return true;
+            if (!offer(&h, draw_site(pattern, column, row, pitch), err))
+                return false;
+    return flush(&h, err);
 }

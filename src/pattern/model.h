@@ -9,9 +9,9 @@
 /* The random grains with radii from `low` up to `high`, drawn per square cell. */
 typedef struct sfs_band {
     double low, high;
-    double side;     /* of a cell: a power of two */
-    double per_cell; /* the mean number of candidates */
-    double log_peak; /* of the law's density within the band */
+    double side;          /* of a cell: a power of two */
+    sfs_poisson per_cell; /* the number of candidates */
+    double log_peak;      /* of the law's density within the band */
 } sfs_band;
 
 /* A given disk, filed by its size and by the row of cells that holds its centre. */

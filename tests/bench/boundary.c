@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-#define CHUNK 128.0
+#define CHUNK 64.0
 #define TRIALS 5
 
 static bool draw(const sfs_pattern *pattern, sfs_vec2 origin, sfs_error *err)
@@ -19,7 +19,7 @@ static bool draw(const sfs_pattern *pattern, sfs_vec2 origin, sfs_error *err)
 
 static bool trace(const sfs_pattern *pattern, sfs_vec2 origin, sfs_error *err)
 {
-    sfs_boundary *boundary = sfs_boundary_build(pattern, origin, CHUNK / 8, 8, err);
+    sfs_boundary *boundary = sfs_boundary_build(pattern, origin, CHUNK / 4, 4, err);
     bool ok = boundary != NULL;
     sfs_boundary_free(boundary);
     return ok;
