@@ -108,6 +108,7 @@ static void chain_survey(sfs_survey *s, const sfs_survey *next)
     if (next->bandwidth > 0) /* with side bands, as for a function in a formula */
         s->bandwidth =
             sfs_min(1.5 * s->bandwidth + next->bandwidth * sfs_survey_stretch(s), INFINITY);
+    s->bands = (sfs_vec2){0};
     s->defined &= next->defined;
     s->seams |= next->seams;
     s->edges |= next->edges;

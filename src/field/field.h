@@ -67,6 +67,7 @@ typedef struct sfs_survey {
                        * than a sine of this wavenumber. 0 if affine; about 1/h for a low
                        * polynomial on a patch h px across, and 2/d at d px from a singular point;
                        * INFINITY on one. */
+    sfs_vec2 bands;   /* optional: the bandwidth along x, and along y; else both 0 */
 } sfs_survey;
 
 typedef struct sfs_field sfs_field;
@@ -98,6 +99,9 @@ typedef struct sfs_field_ops {
 
     void (*destroy)(sfs_field *field);
 
+    /* Optional: eval, for a caller that reads only u, v, ux and uy. */
+    void (*eval_for_image)(const sfs_field *field, double t, const sfs_run *runs, sfs_batch *batch);
+
     /* Optional, for fields made of others: their own way to sfs_field_inverse, _reach, _check. */
     sfs_field *(*invert)(sfs_field *field, sfs_error *err);
     bool (*reach)(const sfs_field *field, double t, sfs_box window, sfs_box *material,
@@ -126,6 +130,14 @@ struct sfs_field {
 /* `size` zeroed bytes that start with a head: one reference, and no end to the material. */
 sfs_field *sfs_field_create(size_t size, const sfs_field_ops *ops, sfs_error *err);
 
+/* Sets at least u, v, ux and uy. */
+static inline void sfs_field_eval_for_image(const sfs_field *field, double t, const sfs_run *runs,
+                                            sfs_batch *batch)
+{
+    const sfs_field_ops *ops = field->ops;
+    (ops->eval_for_image ? ops->eval_for_image : ops->eval)(field, t, runs, batch);
+}
+
 /* A new field has one reference. Releasing NULL is allowed. */
 sfs_field *sfs_field_retain(sfs_field *field);
 void sfs_field_release(sfs_field *field);
@@ -135,8 +147,8 @@ void sfs_field_release(sfs_field *field);
  * edges `jumps`. Each point keeps its w. Takes a reference of its own. */
 sfs_field *sfs_field_inverse(sfs_field *field, sfs_error *err);
 
-/* Applies the steps in order; their w add up, and a camera (camera.h) sees the w of the steps before
- * it. Only the first may have edges. Takes references of its own. */
+/* Applies the steps in order; their w add up, and a camera (camera.h) sees the w of the steps
+ * before it. Only the first may have edges. Takes references of its own. */
 sfs_field *sfs_field_compose(sfs_field *const *steps, size_t count, sfs_error *err);
 
 /* A box that holds all the material that the field carries into `window`, and little more; empty

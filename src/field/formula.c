@@ -12,7 +12,7 @@
 typedef struct formula_field {
     sfs_field head;
     sfs_program program;
-    sfs_tape map, gates;
+    sfs_tape map, image, gates;       /* `image` stops after u, ux, uy and v */
     double gate_scale[SFS_MAX_GATES]; /* makes it about a distance */
     bool at_rest;
 } formula_field;
@@ -38,18 +38,31 @@ static void play(const formula_field *f, const sfs_tape *tape, const sfs_run *ru
     SFS_PICK_KERNEL(sfs_tape_player)->play(tape, &data);
 }
 
-static void formula_eval(const sfs_field *field, double t, const sfs_run *runs, sfs_batch *b)
+static void evaluate(const formula_field *f, const sfs_tape *tape, double t, const sfs_run *runs,
+                     sfs_batch *b)
 {
-    const formula_field *f = (const formula_field *)field;
     double *arrays[] = {b->x, b->y, b->u, b->ux, b->uy, b->v, b->vx, b->vy, b->w, b->wx, b->wy};
     if (is_still(f, t)) {
-        for (size_t k = 2; k < (field->has_w ? 11u : 8u); k++)
+        for (size_t k = 2; k < (f->head.has_w ? 11u : 8u); k++)
             memset(arrays[k], 0, b->count * sizeof(double));
         return;
     }
     double *values = alloca(f->program.count * sizeof *values);
     sfs_program_prepare(&f->program, t, values);
-    play(f, &f->map, runs, (sfs_tape_data){arrays, values, .count = b->count});
+    play(f, tape, runs, (sfs_tape_data){arrays, values, .count = b->count});
+}
+
+static void formula_eval(const sfs_field *field, double t, const sfs_run *runs, sfs_batch *batch)
+{
+    const formula_field *f = (const formula_field *)field;
+    evaluate(f, &f->map, t, runs, batch);
+}
+
+static void formula_eval_for_image(const sfs_field *field, double t, const sfs_run *runs,
+                                   sfs_batch *batch)
+{
+    const formula_field *f = (const formula_field *)field;
+    evaluate(f, &f->image, t, runs, batch);
 }
 
 static void formula_survey(const sfs_field *field, double t, sfs_box box, sfs_survey *survey)
@@ -105,11 +118,13 @@ static void formula_destroy(sfs_field *field)
     formula_field *f = (formula_field *)field;
     free(f->program.nodes);
     free(f->map.instructions.items);
+    free(f->image.instructions.items);
     free(f->gates.instructions.items);
     free(f);
 }
 
 static const sfs_field_ops formula_ops = {.eval = formula_eval,
+                                          .eval_for_image = formula_eval_for_image,
                                           .survey = formula_survey,
                                           .locate = formula_locate,
                                           .gates = formula_gates,
@@ -183,6 +198,7 @@ static bool build(formula_field *f, sfs_formulas *formulas, sfs_error *err)
     }
     return sfs_tape_record(&f->map, program->nodes, program->count, outputs, f->head.has_w ? 9 : 6,
                            err) &&
+           sfs_tape_record(&f->image, program->nodes, program->count, outputs, 4, err) &&
            sfs_tape_record(&f->gates, program->nodes, program->count, program->gates,
                            program->gate_count, err);
 }

@@ -42,15 +42,24 @@ static void inverse_solve(const sfs_field *field, double t, sfs_batch *batch)
     SFS_PICK_KERNEL(sfs_newton_steps)->turn_round(batch, field->has_w, batch);
 }
 
-/* The inverse is singular where the determinant has a complex zero. For x + (s / k) sin kx that is
- * (acosh(1 / s) - sqrt(1 - s^2)) / k away, and this stays above 2 over that distance. */
+/* The map's own waves are stretched by the inverse's Jacobian. The inverse is also singular where
+ * the determinant has a complex zero: for x + (s / k) sin kx that is (acosh(1 / s) - sqrt(1 - s^2))
+ * / k away, and the last factor keeps the result above 2 over that distance. */
 static double inverse_bandwidth(const sfs_survey *of, const sfs_survey *inverse)
 {
     if (of->bandwidth == 0)
         return 0;
-    double stretch = sfs_survey_stretch(inverse);
-    double strain = sfs_min(sfs_range_norm(of->ux, of->uy, of->vx, of->vy), 1);
-    return sfs_min(of->bandwidth * stretch * (1.5 + 2 * sqrt(stretch * strain)), INFINITY);
+    double stretched = of->bandwidth * sfs_survey_stretch(inverse);
+    if (of->bands.x > 0 || of->bands.y > 0) {
+        sfs_vec2 by_x = {sfs_range_most(sfs_range_shift(inverse->ux, 1)),
+                         sfs_range_most(inverse->vx)};
+        sfs_vec2 by_y = {sfs_range_most(inverse->uy),
+                         sfs_range_most(sfs_range_shift(inverse->vy, 1))};
+        stretched = sfs_length((sfs_vec2){sfs_dot(of->bands, by_x), sfs_dot(of->bands, by_y)});
+    }
+    sfs_range det = sfs_survey_determinant(of);
+    double swing = sfs_min(sfs_range_most(sfs_range_shift(det, -1)), 1) / sfs_min(det.low, 1);
+    return sfs_min(stretched * (1.5 + 2 * sqrt(swing)), INFINITY);
 }
 
 static void inverse_survey(const sfs_field *field, double t, sfs_box box, sfs_survey *survey)

@@ -133,6 +133,7 @@ static void view_survey(const sfs_field *field, double t, sfs_box box, sfs_surve
         sfs_range_most(row_range(slope, along_x)) + sfs_range_most(row_range(slope, along_y));
     if (tilt > 0)
         s->bandwidth = 1.5 * s->bandwidth + 2 * tilt * scale.high;
+    s->bands = (sfs_vec2){0};
     s->image = sfs_box_of(image[0], image[1]);
     s->ux = sfs_range_shift(dx[0], -1);
     s->uy = dy[0];

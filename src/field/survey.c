@@ -1,8 +1,8 @@
 /* The survey of a formula: interval arithmetic for its values and derivatives, the mean value
  * theorem to tighten the image, and an estimate of the bandwidth k, carried through the operations.
  *
- * For an operand a, let L bound its gradient and C be the change of that gradient across the box,
- * per px. Then:
+ * That is done along x and along y. For an operand a, let L bound its slope and C be the change of
+ * that slope across the box, per px. Then:
  *   - a sum has the larger k of its terms, and a product the sum of its factors';
  *   - sin a and exp a have k = L, plus side bands from a's own k and its chirp sqrt(C);
  *   - a function with a complex singular point at the distance m from a's range has one at about d
@@ -12,11 +12,12 @@
 
 #include <alloca.h>
 
-#define SIDE_BANDS 1.5   /* of an operand's bandwidth pass through a function of it */
-#define POLYNOMIAL 0.1   /* rad/px: the most that an affine factor adds */
-#define NEGLIGIBLE 1e-12 /* px: a term that varies less than this across the box has no bandwidth  \
-                          */
-#define ROUNDING 1e-14   /* relative: what the bounds are padded by */
+#define SIDE_BANDS 1.5 /* of an operand's bandwidth pass through a function of it */
+#define POLYNOMIAL 0.1 /* rad/px: the most that an affine factor adds */
+#define NEGLIGIBLE                                                                                 \
+    1e-12              /* px: a term that varies less than this across the box has no bandwidth    \
+                        */
+#define ROUNDING 1e-14 /* relative: what the bounds are padded by */
 
 typedef struct bound {
     sfs_enclosure is;
@@ -24,12 +25,14 @@ typedef struct bound {
     double root_slope; /* bounds the gradient of its square root, if it is a sum of squares */
     double weight;     /* with which it enters u, v or w through sums and constant factors */
     bool live;
+    bool counts; /* towards the bandwidth of the whole */
 } bound;
 
 typedef struct surveyor {
     const sfs_program *program;
     bound *bounds;
     double span;
+    bool along_y;
 } surveyor;
 
 static sfs_range range_of(const surveyor *s, sfs_term term)
@@ -42,17 +45,19 @@ static double width_of(const surveyor *s, sfs_term term)
     return range_of(s, term).high - range_of(s, term).low;
 }
 
+static sfs_term derivative_of(const surveyor *s, sfs_term term)
+{
+    return s->along_y ? s->program->nodes[term].dy : s->program->nodes[term].dx;
+}
+
 static double slope_of(const surveyor *s, sfs_term term)
 {
-    const sfs_node *n = &s->program->nodes[term];
-    return sfs_length(
-        (sfs_vec2){sfs_range_most(range_of(s, n->dx)), sfs_range_most(range_of(s, n->dy))});
+    return sfs_range_most(range_of(s, derivative_of(s, term)));
 }
 
 static double curvature_of(const surveyor *s, sfs_term term)
 {
-    const sfs_node *n = &s->program->nodes[term];
-    return s->span > 0 ? sfs_max(width_of(s, n->dx), width_of(s, n->dy)) / s->span : 0;
+    return s->span > 0 ? width_of(s, derivative_of(s, term)) / s->span : 0;
 }
 
 static double oscillating(const surveyor *s, sfs_term a, double rate)
@@ -165,14 +170,25 @@ static void enclose_all(surveyor *s, sfs_box box, const double *values)
         else
             b[i] = (bound){.is = sfs_enclose(n->op, &b[n->a].is, &b[n->b].is, &b[n->c].is)};
     }
-    for (size_t i = SFS_FIRST_TERM; i < s->program->count; i++) {
+}
+
+/* The bandwidth of each node in one direction, and of the whole from the nodes that count. */
+static double band(surveyor *s, bool along_y)
+{
+    double most = 0;
+    s->along_y = along_y;
+    for (sfs_term i = SFS_FIRST_TERM; i < s->program->count; i++) {
         const sfs_node *n = &s->program->nodes[i];
+        bound *b = &s->bounds[i];
         if (!n->varies || !n->derived)
             continue;
-        s->bounds[i].root_slope = sfs_min(root_slope_of(s, n), INFINITY);
-        if (width_of(s, (sfs_term)i) != 0)
-            s->bounds[i].bandwidth = sfs_min(bandwidth_of(s, n), INFINITY);
+        b->root_slope = sfs_min(root_slope_of(s, n), INFINITY);
+        bool still = width_of(s, i) == 0 || slope_of(s, i) == 0;
+        b->bandwidth = still ? 0 : sfs_min(bandwidth_of(s, n), INFINITY);
+        if (b->counts)
+            most = sfs_max(most, b->bandwidth);
     }
+    return most;
 }
 
 /* Hands a node's weight on to its operands, if it is linear in them. */
@@ -199,7 +215,7 @@ static bool steps(const surveyor *s, sfs_term term)
     return stepped && width_of(s, term) != 0;
 }
 
-/* Walks down from u, v and w through what the box can reach, for the seams and the bandwidth.
+/* Walks down from u, v and w through what the box can reach, for the seams and what counts.
  * Returns whether the map may jump in the box. */
 static bool trace(surveyor *s, sfs_survey *survey)
 {
@@ -210,7 +226,7 @@ static bool trace(surveyor *s, sfs_survey *survey)
     }
     for (sfs_term i = (sfs_term)s->program->count; i-- > SFS_FIRST_TERM;) {
         const sfs_node *n = &s->program->nodes[i];
-        const bound *b = &s->bounds[i];
+        bound *b = &s->bounds[i];
         if (!b->live || !n->varies)
             continue;
         bool takes_a = n->op < SFS_OP_IF || sfs_may_take_a(n->op, range_of(s, n->c));
@@ -221,11 +237,11 @@ static bool trace(surveyor *s, sfs_survey *survey)
         jumps |= steps(s, i) || (n->op == SFS_OP_IF && takes_a && takes_b);
         if (n->op > SFS_OP_IF && takes_a && takes_b) {
             survey->seams = true;
-            survey->bandwidth = sfs_max(survey->bandwidth, s->bounds[n->c].bandwidth);
+            s->bounds[n->c].counts = true;
         }
         if (b->weight > 0 && !pass_weight(s, n, b->weight) &&
             !(b->weight * width_of(s, i) < NEGLIGIBLE))
-            survey->bandwidth = sfs_max(survey->bandwidth, b->bandwidth);
+            b->counts = true;
     }
     return jumps;
 }
@@ -247,7 +263,7 @@ static sfs_range narrowed(sfs_range range, double middle, sfs_range dx, sfs_rang
 void sfs_program_survey(const sfs_program *program, double t, sfs_box box, sfs_survey *survey)
 {
     double *values = alloca(program->count * sizeof *values);
-    surveyor s = {program, alloca(program->count * sizeof *s.bounds), sfs_box_span(box)};
+    surveyor s = {program, alloca(program->count * sizeof *s.bounds), .span = sfs_box_span(box)};
     sfs_program_prepare(program, t, values);
     enclose_all(&s, box, values);
 
@@ -267,10 +283,12 @@ void sfs_program_survey(const sfs_program *program, double t, sfs_box box, sfs_s
     sfs_range y = sfs_range_add(sfs_box_ys(box), range_of(&s, parts[1]));
     survey->w = range_of(&s, parts[2]);
 
-    if (trace(&s, survey)) {
-        survey->seams = true;
-        survey->bandwidth = INFINITY;
-    } else if (survey->defined && isfinite(s.span)) {
+    bool jumps = trace(&s, survey);
+    survey->seams |= jumps;
+    survey->bands.x = jumps ? (double)INFINITY : band(&s, false);
+    survey->bands.y = jumps ? (double)INFINITY : band(&s, true);
+    survey->bandwidth = sfs_length(survey->bands);
+    if (!jumps && survey->defined && isfinite(s.span)) {
         sfs_vec2 c = sfs_box_centre(box);
         sfs_program_evaluate(program, c, values);
         x = narrowed(x, c.x + values[parts[0]], sfs_range_shift(survey->ux, 1), survey->uy, box);

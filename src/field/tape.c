@@ -18,9 +18,6 @@ typedef struct recorder {
     unsigned registers;
 } recorder;
 
-/* Register 0 takes the half of a sine and cosine that nobody reads. */
-static const sfs_place discard = {SFS_REGISTER, 0};
-
 static void find_uses(recorder *r, size_t count)
 {
     for (size_t i = count; i-- > SFS_FIRST_TERM;) {
@@ -41,12 +38,10 @@ static void find_uses(recorder *r, size_t count)
 static sfs_place place_result(recorder *r, sfs_term term)
 {
     usage *use = &r->usages[term];
-    if (term == SFS_ZERO)
-        return discard;
     use->done = true;
     if (use->place.kind == SFS_CALLERS)
         return use->place;
-    unsigned index = 1;
+    unsigned index = 0;
     while (r->busy[index])
         index++;
     r->busy[index] = true;
@@ -63,7 +58,9 @@ static sfs_instruction instruction_for(recorder *r, sfs_term term)
                           .a = r->usages[node->a].place,
                           .b = r->usages[node->b].place,
                           .c = r->usages[node->c].place};
-    if (node->op == SFS_OP_SIN || node->op == SFS_OP_COS) {
+    in.paired = (node->op == SFS_OP_SIN || node->op == SFS_OP_COS) && r->usages[node->a].sine &&
+                r->usages[node->a].cosine;
+    if (in.paired) {
         in.op = SFS_OP_SIN;
         in.out = place_result(r, r->usages[node->a].sine);
         in.second = place_result(r, r->usages[node->a].cosine);

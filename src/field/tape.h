@@ -16,10 +16,11 @@ typedef struct sfs_place {
     unsigned index;
 } sfs_place;
 
-/* SFS_OP_CONSTANT copies a. SFS_OP_SIN also puts the cosine in `second`. */
+/* SFS_OP_CONSTANT copies a. */
 typedef struct sfs_instruction {
     sfs_op op;
-    int gate; /* -1 unless it is a kink */
+    int gate;    /* -1 unless it is a kink */
+    bool paired; /* a sine, with the cosine going to `second` */
     sfs_place out, second, a, b, c;
 } sfs_instruction;
 

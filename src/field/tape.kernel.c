@@ -12,6 +12,8 @@
 #define ROUNDER 0x1.8p52
 #define LARGEST_ANGLE 1e6 /* below 2^20 quarter turns */
 
+typedef uint64_t vbitset __attribute__((vector_size(sizeof(vdouble))));
+
 /* An operand: an array, or with a mask of 0 one vector over and over. */
 typedef struct source {
     const double *values;
@@ -41,48 +43,102 @@ static inline vdouble by_lanes(sfs_op op, vdouble a, vdouble b)
     return a;
 }
 
-/* The angle is reduced to |r| <= pi/4 with pi/2 in three parts, of which the first two have 33 bits
- * so that their products are exact (Cody and Waite). Then Taylor's series, whose first terms left
- * out are under 5e-17. SLEEF's sincos would be a call that returns through memory. */
-static inline void sine_and_cosine(vdouble angle, vdouble *sine, vdouble *cosine)
+/* The angle less n quarter turns, with pi/2 in three parts, of which the first two have 33 bits so
+ * that their products are exact (Cody and Waite). */
+static inline vdouble reduced(vdouble angle, vdouble n)
 {
-    static const double odd[] = {-1. / 1307674368000, 1. / 6227020800, -1. / 39916800, 1. / 362880,
-                                 -1. / 5040,          1. / 120,        -1. / 6};
-    static const double even[] = {
-        1. / 20922789888000, -1. / 87178291200, 1. / 479001600, -1. / 3628800,
-        1. / 40320,          -1. / 720,         1. / 24,        -1. / 2};
-    vdouble shifted = angle * M_2_PI + ROUNDER, n = shifted - ROUNDER;
-    vdouble r = angle - n * 0x1.921fb544p0 - n * 0x1.0b4611a6p-34 - n * 0x1.3198a2e037073p-69;
-    vdouble r2 = r * r, s = vsplat(odd[0]), c = vsplat(even[0]);
-    for (size_t k = 1; k < SFS_COUNT(odd); k++)
-        s = s * r2 + odd[k];
-    for (size_t k = 1; k < SFS_COUNT(even); k++)
-        c = c * r2 + even[k];
-    s = r + r * r2 * s;
-    c = 1 + r2 * c;
-
-    typedef uint64_t vbitset __attribute__((vector_size(sizeof(vdouble))));
-    vbitset quadrant = (vbitset)shifted;
-    vlong swap = -(vlong)(quadrant & 1);
-    *sine = (vdouble)((vbitset)vselect(swap, c, s) ^ ((quadrant & 2) << 62));
-    *cosine = (vdouble)((vbitset)vselect(swap, s, c) ^ (((quadrant + 1) & 2) << 62));
+    return angle - n * 0x1.921fb544p0 - n * 0x1.0b4611a6p-34 - n * 0x1.3198a2e037073p-69;
 }
 
-static void play_sine(loop l)
+/* Taylor's series. What the callers leave out is under 5e-17 on their ranges. */
+static inline vdouble sine_series(vdouble r, int terms)
 {
+    static const double odd[] = {-1 / 6.,
+                                 1 / 120.,
+                                 -1 / 5040.,
+                                 1 / 362880.,
+                                 -1 / 39916800.,
+                                 1 / 6227020800.,
+                                 -1 / 1307674368000.,
+                                 1 / 355687428096000.,
+                                 -1 / 121645100408832000.,
+                                 1 / 51090942171709440000.};
+    vdouble r2 = r * r, sum = vsplat(odd[terms - 1]);
+    for (int k = terms - 2; k >= 0; k--)
+        sum = sum * r2 + odd[k];
+    return r + r * r2 * sum;
+}
+
+static inline vdouble cosine_series(vdouble r)
+{
+    static const double even[] = {
+        -1 / 2.,       1 / 24.,        -1 / 720.,         1 / 40320.,
+        -1 / 3628800., 1 / 479001600., -1 / 87178291200., 1 / 20922789888000.};
+    vdouble r2 = r * r, sum = vsplat(even[7]);
+    for (int k = 6; k >= 0; k--)
+        sum = sum * r2 + even[k];
+    return 1 + r2 * sum;
+}
+
+/* Negates where the bit is set. */
+static inline vdouble flipped(vdouble value, vbitset bits, int bit)
+{
+    return (vdouble)((vbitset)value ^ (bits >> bit << 63));
+}
+
+/* Both come from |r| <= pi/4. SLEEF's sincos would be a call that returns through memory. */
+static inline void store_pair(vdouble angle, double *sine, double *cosine)
+{
+    vdouble shifted = angle * M_2_PI + ROUNDER, r = reduced(angle, shifted - ROUNDER);
+    vdouble s = sine_series(r, 7), c = cosine_series(r);
+    vbitset quadrant = (vbitset)shifted;
+    vlong swap = (quadrant & 1) != 0;
+    vstore(sine, flipped(vselect(swap, c, s), quadrant, 1));
+    vstore(cosine, flipped(vselect(swap, s, c), quadrant + 1, 1));
+}
+
+/* One alone is +-sin r with |r| <= pi/2. `lead` is 1 for the cosine, and else 0. */
+static inline vdouble wave(vdouble angle, double lead)
+{
+    vdouble shifted = angle * M_1_PI + lead / 2 + ROUNDER;
+    return flipped(sine_series(reduced(angle, 2 * (shifted - ROUNDER) - lead), 10),
+                   (vbitset)shifted, 0);
+}
+
+static void play_wave(const sfs_instruction *in, loop l)
+{
+    const bool paired = in->paired;
+    const double lead = in->op == SFS_OP_COS;
     vdouble largest = {0};
     for (size_t i = 0; i < l.count; i += SFS_LANES) {
-        vdouble angle = take(l.a, i), sine, cosine;
-        sine_and_cosine(angle, &sine, &cosine);
-        vstore(l.out + i, sine);
-        vstore(l.second + i, cosine);
+        vdouble angle = vload(l.a.values + i);
+        if (paired)
+            store_pair(angle, l.out + i, l.second + i);
+        else
+            vstore(l.out + i, wave(angle, lead));
         largest = vmax(vabs(angle), largest);
     }
     if (!vbits(largest > LARGEST_ANGLE))
         return;
-    for (size_t i = 0; i < l.count; i++)
-        if (fabs(l.a.values[i]) > LARGEST_ANGLE)
-            sincos(l.a.values[i], &l.out[i], &l.second[i]);
+    for (size_t i = 0; i < l.count; i++) {
+        if (!(fabs(l.a.values[i]) > LARGEST_ANGLE))
+            continue;
+        l.out[i] = sfs_op_apply(in->op, l.a.values[i], 0, 0);
+        if (paired)
+            l.second[i] = cos(l.a.values[i]);
+    }
+}
+
+/* On AVX-512, an estimate of 14 bits and two refinements take a third of a division's time. */
+static inline vdouble reciprocal(vdouble b)
+{
+#if SFS_LANES == 8
+    vdouble estimate = _mm512_rcp14_pd(b), error = 1 - b * estimate;
+    vdouble better = estimate + estimate * (error + error * error);
+    return vselect(vabs(error) < 1, better + better * (1 - b * better), estimate);
+#else
+    return 1 / b;
+#endif
 }
 
 #if SFS_LANES == 8
@@ -162,6 +218,9 @@ static void play_one(sfs_op op, loop l)
     case SFS_OP_MULTIPLY:
         QUICK(a * b);
     case SFS_OP_DIVIDE:
+        if (!l.a.mask && first[0] == 1) {
+            EACH(reciprocal(b));
+        }
         EACH(a / b);
     case SFS_OP_POWER:
         EACH(vselect((a <= b) | (a > b), LIBRARY(SFS_OP_POWER, pow, u10, a, b), a + b));
@@ -230,8 +289,8 @@ static void play(const sfs_tape *tape, const sfs_tape_data *data)
                       .b = source_at(&m, in->b, spare[1]),
                       .c = source_at(&m, in->c, spare[2]),
                       .count = left < m.chunk ? left : m.chunk};
-            if (in->op == SFS_OP_SIN)
-                play_sine(l);
+            if (in->op == SFS_OP_SIN || in->op == SFS_OP_COS)
+                play_wave(in, l);
             else if (in->op >= SFS_OP_SLOPE && in->gate >= 0 && data->branch)
                 play_branch(l, data->branch + m.start, in->gate);
             else

@@ -47,12 +47,20 @@ static void assert_in(sfs_range range, double value, const char *what, const cha
 
 void assert_survey_holds(const sfs_field *field, double t, sfs_box box, const char *name)
 {
-    static sfs_batch b;
+    static sfs_batch b, part;
     sfs_survey s;
     field->ops->survey(field, t, box, &s);
     draw_points(box, POINTS, &b);
+    part = b;
     field->ops->eval(field, t, NULL, &b);
+    sfs_field_eval_for_image(field, t, NULL, &part);
     for (size_t i = 0; i < b.count; i++) {
+        if (s.bandwidth < 100) {
+            assert_in(sfs_range_at(b.u[i]), part.u[i], "u for the image", name);
+            assert_in(sfs_range_at(b.v[i]), part.v[i], "v for the image", name);
+            assert_in(sfs_range_at(b.ux[i]), part.ux[i], "ux for the image", name);
+            assert_in(sfs_range_at(b.uy[i]), part.uy[i], "uy for the image", name);
+        }
         if (!isfinite(b.u[i] + b.v[i])) {
             if (!s.empty && s.defined && !s.edges && !field->jumps)
                 fail_msg("%s is not finite at %.17g, %.17g", name, b.x[i], b.y[i]);

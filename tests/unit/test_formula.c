@@ -53,13 +53,15 @@ static void assert_language(void)
 
 static void assert_sine(void)
 {
-    sfs_field *field = formula_of("sin(x)", "cos(x)", NULL);
+    sfs_field *field = formula_of("sin(x)", "cos(y)", NULL);
     for (int decade = -2; decade < 9; decade++) {
         draw_points(sfs_box_around((sfs_vec2){0}, pow(10, decade)), SFS_BATCH, &batch);
-        field->ops->eval(field, 1, NULL, &batch);
+        /* u and ux are a pair, and v stands alone. */
+        sfs_field_eval_for_image(field, 1, NULL, &batch);
         for (size_t i = 0; i < batch.count; i++) {
             assert_within(batch.u[i], sin(batch.x[i]), 4e-16);
-            assert_within(batch.v[i], cos(batch.x[i]), 4e-16);
+            assert_within(batch.ux[i], cos(batch.x[i]), 4e-16);
+            assert_within(batch.v[i], cos(batch.y[i]), 4e-16);
         }
     }
     sfs_field_release(field);
