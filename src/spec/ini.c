@@ -85,19 +85,24 @@ static bool annotates_number(const char *start, const char *p)
            next <= 'z';
 }
 
+/* A file's name may hold ";" and "#", so within a word they start no comment. */
+static bool opens_comment(const char *start, const char *p, const char *end)
+{
+    if (p == start)
+        return strchr(";#%", *p) || strncmp(p, "//", 2) == 0;
+    if ((*p != ';' && *p != '#') || parts_numbers(start, p, end))
+        return false;
+    return is_blank(p[-1]) || p[-1] == ']' || p + 1 == end || is_blank(p[1]) ||
+           annotates_number(start, p);
+}
+
 static const char *comment_start(const char *start, const char *end)
 {
     for (const char *p = start; p < end; p++) {
-        bool after_blank = p == start || is_blank(p[-1]);
-        const char *close = after_blank || strchr("=:,", p[-1]) ? closing_quote(p, end) : NULL;
+        const char *close = p == start || strchr(" \t=:,", p[-1]) ? closing_quote(p, end) : NULL;
         if (close)
             p = close;
-        else if (p == start && (*p == '%' || strncmp(p, "//", 2) == 0))
-            return p;
-        else if ((*p == ';' || *p == '#') &&
-                 (after_blank || p + 1 == end || is_blank(p[1]) || p[-1] == ']' ||
-                  annotates_number(start, p)) &&
-                 !parts_numbers(start, p, end))
+        else if (opens_comment(start, p, end))
             return p;
     }
     return end;

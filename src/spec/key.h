@@ -39,6 +39,7 @@ enum {
 typedef struct sfs_params sfs_params;
 
 /* A table of keys ends with a row of zeros. */
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): members stand as rows give them */
 typedef struct sfs_key {
     const char *name;
     sfs_key_type type;
