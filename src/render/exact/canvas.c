@@ -110,7 +110,7 @@ void sfs_canvas_flush(sfs_canvas *canvas)
         bool last_is_empty = runs > 1 && nodes->runs[runs - 2].end == count;
         nodes->runs[runs - 1 - last_is_empty].end = nodes->batch.count;
     }
-    canvas->map->ops->eval(canvas->map, canvas->t, runs > 0 ? nodes->runs : NULL, &nodes->batch);
+    sfs_field_eval_for_image(canvas->map, canvas->t, runs > 0 ? nodes->runs : NULL, &nodes->batch);
     SFS_PICK_KERNEL(sfs_splat)(&canvas->grid, nodes);
     nodes->batch.count = 0;
     if (runs > 1) {
