@@ -7,7 +7,7 @@ import sys
 
 from PIL import Image
 
-SET = "size=210x210,radius=2.2,sigma=0.7,seed=4"
+SET = "size=210x210,radius=2.2,distribution=uniform,sigma=0.7,background=0.55"
 FRAMES = [
     "static/png/frame_0000.png",
     "punch,amplitude=34,radius=40/png/frame_0010.png",
