@@ -82,7 +82,7 @@ static int run(const sfs_call *call)
 const sfs_command sfs_cache_command = {
     .name = "cache",
     .usage = "stats|verify|clear",
-    .summary = "count, check or empty the disk cache",
+    .summary = "Count, check or empty the disk cache.",
     .details = "verify reads every entry, removes the damaged ones, and exits with 1 if there were "
                "any.\nclear removes the entries and nothing else. All three are safe while the "
                "cache is in use.",

@@ -108,7 +108,7 @@ static int run(const sfs_call *call)
 const sfs_command sfs_mount_command = {
     .name = "mount",
     .usage = "MOUNTPOINT",
-    .summary = "mount the tree of images on a folder",
+    .summary = "Mount the tree of images on a folder.",
     .details = "It returns once the mount answers. To unmount: fusermount3 -u MOUNTPOINT, or "
                "SIGTERM.\nSIGHUP reloads the configuration. Only you can see the mount, unless you "
                "give\n-o allow_other. For fstab, -o also takes config=FILE, cache=DIR and "

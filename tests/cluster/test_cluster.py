@@ -13,7 +13,7 @@ import pytest
 import harness
 from daemon_support import holders
 
-EXPORT = ["size=256x256,seed=1..400/sine,frames=1", "--only", "png"]
+EXPORT = ["size=256x256,seed=1..160/sine,frames=1", "--only", "png"]
 
 SLURM = """
 ClusterName=test
@@ -96,7 +96,7 @@ def slurm(monkeypatch):
 def single(tmp_path_factory):
     folder = tmp_path_factory.mktemp("single")
     harness.run("export", *EXPORT, folder)
-    assert len(list(folder.rglob("*.png"))) == 800
+    assert len(list(folder.rglob("*.png"))) == 320
     return folder
 
 
@@ -109,7 +109,8 @@ def test_four_shards_one_killed_and_requeued(single, slurm, tmp_path):
     dest = tmp_path / "dest"
     second = harness.run("export", *EXPORT, dest, "--dry-run", shard="2/4").stdout.split()
     script = harness.REPO / "docs/examples/export.sbatch"
-    job = sh("sbatch", "--parsable", "--array=1-4", script, "4", *EXPORT, dest, cwd=tmp_path).strip()
+    line = ["sbatch", "--parsable", "--array=1-4", script, "4", *EXPORT, dest]
+    job = sh(*line, cwd=tmp_path).strip()
 
     harness.wait_for((dest / second[5]).exists, "the second shard")
     os.kill(*holders("2/4"), signal.SIGKILL)

@@ -133,7 +133,8 @@ def test_64_readers_over_a_cache_a_tenth_of_their_files(mounted, tmp_path):
         for kind in kinds
         for frame in range(1, 21)
     ]
-    total = sum((tmp_path / name.replace("/", "_")).write_bytes(harness.cat(name)) for name in names)
+    copies = {tmp_path / name.replace("/", "_"): harness.cat(name) for name in names}
+    total = sum(path.write_bytes(data) for path, data in copies.items())
     mount = mounted(f"[specklefs]\ncache_size = {total // 10}\n")
 
     def read(seed):
