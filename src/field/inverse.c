@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define LOOSEST 4.0 /* px by which a quick bound on the roots may exceed the linear estimate */
+
 typedef struct inverse_field {
     sfs_field head;
     sfs_field *inner;
@@ -21,6 +23,20 @@ static void copy_points(sfs_batch *to, const sfs_batch *from)
     to->count = from->count;
     memcpy(to->x, from->x, from->count * sizeof(double));
     memcpy(to->y, from->y, from->count * sizeof(double));
+}
+
+static bool solve_one(const sfs_field *inner, double t, sfs_vec2 p, sfs_batch *root)
+{
+    root->x[0] = p.x;
+    root->y[0] = p.y;
+    root->count = 1;
+    sfs_field_solve(inner, t, NULL, root);
+    return !isnan(root->x[0]);
+}
+
+static sfs_vec2 slopes(sfs_range a, sfs_range b)
+{
+    return (sfs_vec2){sfs_range_most(a), sfs_range_most(b)};
 }
 
 static void inverse_eval(const sfs_field *field, double t, const sfs_run *runs, sfs_batch *batch)
@@ -51,10 +67,8 @@ static double inverse_bandwidth(const sfs_survey *of, const sfs_survey *inverse)
         return 0;
     double stretched = of->bandwidth * sfs_survey_stretch(inverse);
     if (of->bands.x > 0 || of->bands.y > 0) {
-        sfs_vec2 by_x = {sfs_range_most(sfs_range_shift(inverse->ux, 1)),
-                         sfs_range_most(inverse->vx)};
-        sfs_vec2 by_y = {sfs_range_most(inverse->uy),
-                         sfs_range_most(sfs_range_shift(inverse->vy, 1))};
+        sfs_vec2 by_x = slopes(sfs_range_shift(inverse->ux, 1), inverse->vx);
+        sfs_vec2 by_y = slopes(inverse->uy, sfs_range_shift(inverse->vy, 1));
         stretched = sfs_length((sfs_vec2){sfs_dot(of->bands, by_x), sfs_dot(of->bands, by_y)});
     }
     sfs_range det = sfs_survey_determinant(of);
@@ -62,9 +76,75 @@ static double inverse_bandwidth(const sfs_survey *of, const sfs_survey *inverse)
     return sfs_min(stretched * (1.5 + 2 * sqrt(swing)), INFINITY);
 }
 
+/* The survey of the inverse, from the map's own over the roots. */
+static sfs_survey turned_round(const sfs_survey *s, sfs_box roots)
+{
+    sfs_range det = sfs_survey_determinant(s);
+    sfs_range scale = sfs_range_reciprocal((sfs_range){sfs_max(det.low, 0), sfs_max(det.high, 0)});
+    sfs_range xx = sfs_range_mul(sfs_range_shift(s->vy, 1), scale);
+    sfs_range yy = sfs_range_mul(sfs_range_shift(s->ux, 1), scale);
+    sfs_range xy = sfs_range_mul(sfs_range_negate(s->uy), scale);
+    sfs_range yx = sfs_range_mul(sfs_range_negate(s->vx), scale);
+    sfs_survey inverse = {.defined = s->defined && det.high > 0,
+                          .seams = s->seams,
+                          .edges = s->edges,
+                          .image = roots,
+                          .ux = sfs_range_shift(xx, -1),
+                          .uy = xy,
+                          .vx = yx,
+                          .vy = sfs_range_shift(yy, -1),
+                          .w = s->w,
+                          .wx = sfs_range_dot(s->wx, xx, s->wy, yx),
+                          .wy = sfs_range_dot(s->wx, xy, s->wy, yy)};
+    inverse.bandwidth = inverse_bandwidth(s, &inverse);
+    return inverse;
+}
+
+static sfs_box box_about(sfs_vec2 centre, sfs_vec2 half)
+{
+    return (sfs_box){centre.x - half.x, centre.y - half.y, centre.x + half.x, centre.y + half.y};
+}
+
+/* From the root of the box's centre, the other roots lie within the inverse Jacobian's bounds times
+ * the box. Bounds that are taken over a guess hold if the roots then stay inside that guess. For a
+ * small box this takes one or two surveys of the map. False if it fails, or is loose. */
+static bool survey_by_slopes(const sfs_field *inner, double t, sfs_box box, sfs_survey *survey)
+{
+    sfs_vec2 centre = sfs_box_centre(box);
+    sfs_batch b;
+    if (!solve_one(inner, t, centre, &b))
+        return false;
+    sfs_vec2 root = {b.x[0], b.y[0]};
+    double rounding = 1e-10 + 1e-13 * (fabs(root.x) + fabs(root.y));
+    sfs_vec2 half = {box.x1 - centre.x + rounding, box.y1 - centre.y + rounding};
+    double det = (1 + b.ux[0]) * (1 + b.vy[0]) - b.uy[0] * b.vx[0];
+    sfs_vec2 linear = {sfs_dot(half, (sfs_vec2){fabs(1 + b.vy[0]), fabs(b.uy[0])}) / det,
+                       sfs_dot(half, (sfs_vec2){fabs(b.vx[0]), fabs(1 + b.ux[0])}) / det};
+    sfs_vec2 reach = linear;
+    for (int attempt = 0; attempt < 4; attempt++) {
+        sfs_vec2 guess = {sfs_min(1.5 * reach.x, linear.x + LOOSEST),
+                          sfs_min(1.5 * reach.y, linear.y + LOOSEST)};
+        sfs_survey s;
+        inner->ops->survey(inner, t, box_about(root, guess), &s);
+        if (s.empty || !s.defined || s.edges)
+            return false;
+        *survey = turned_round(&s, SFS_EMPTY_BOX);
+        reach = (sfs_vec2){sfs_dot(half, slopes(sfs_range_shift(survey->ux, 1), survey->uy)),
+                           sfs_dot(half, slopes(survey->vx, sfs_range_shift(survey->vy, 1)))};
+        survey->image = box_about(root, reach);
+        if (!(reach.x < linear.x + LOOSEST && reach.y < linear.y + LOOSEST && survey->defined))
+            return false;
+        if (reach.x < guess.x && reach.y < guess.y)
+            return true;
+    }
+    return false;
+}
+
 static void inverse_survey(const sfs_field *field, double t, sfs_box box, sfs_survey *survey)
 {
     const sfs_field *inner = inner_of(field);
+    if (!inner->jumps && survey_by_slopes(inner, t, box, survey))
+        return;
     sfs_error ignored;
     sfs_box roots;
     sfs_survey s = {.ux = SFS_ANY_NUMBER,
@@ -79,39 +159,14 @@ static void inverse_survey(const sfs_field *field, double t, sfs_box box, sfs_su
         s.empty = true;
     else
         inner->ops->survey(inner, t, roots, &s);
-    *survey = (sfs_survey){.empty = s.empty};
-    if (s.empty)
-        return;
-
-    sfs_range det = sfs_survey_determinant(&s);
-    sfs_range scale = sfs_range_reciprocal((sfs_range){sfs_max(det.low, 0), sfs_max(det.high, 0)});
-    sfs_range xx = sfs_range_mul(sfs_range_shift(s.vy, 1), scale);
-    sfs_range yy = sfs_range_mul(sfs_range_shift(s.ux, 1), scale);
-    sfs_range xy = sfs_range_mul(sfs_range_negate(s.uy), scale);
-    sfs_range yx = sfs_range_mul(sfs_range_negate(s.vx), scale);
-    *survey = (sfs_survey){.defined = s.defined && det.high > 0,
-                           .seams = s.seams,
-                           .edges = s.edges,
-                           .image = roots,
-                           .ux = sfs_range_shift(xx, -1),
-                           .uy = xy,
-                           .vx = yx,
-                           .vy = sfs_range_shift(yy, -1),
-                           .w = s.w,
-                           .wx = sfs_range_dot(s.wx, xx, s.wy, yx),
-                           .wy = sfs_range_dot(s.wx, xy, s.wy, yy)};
-    survey->bandwidth = inverse_bandwidth(&s, survey);
+    *survey = s.empty ? s : turned_round(&s, roots);
 }
 
 static bool inverse_locate(const sfs_field *field, double t, sfs_vec2 p, sfs_patch *patch)
 {
     const sfs_field *inner = inner_of(field);
     sfs_batch root;
-    root.x[0] = p.x;
-    root.y[0] = p.y;
-    root.count = 1;
-    sfs_field_solve(inner, t, NULL, &root);
-    return !isnan(root.x[0]) &&
+    return solve_one(inner, t, p, &root) &&
            inner->ops->locate(inner, t, (sfs_vec2){root.x[0], root.y[0]}, patch);
 }
 
