@@ -34,7 +34,7 @@ static const char *scan_number(const char *text, range *r, double *value)
 
 static bool read_range(range *r, sfs_error *err)
 {
-    double first, last, step = 1;
+    double first = 0, last = 0, step = 1;
     const char *at = scan_number(r->start, r, &first);
     at = at && strncmp(at, "..", 2) == 0 ? scan_number(at + 2, r, &last) : NULL;
     if (at && strncmp(at, "..", 2) == 0)

@@ -121,6 +121,11 @@ static int first_frame(const sfs_row *row)
     return row->numbering == SFS_FROM_1;
 }
 
+static int last_frame(const sfs_node *node)
+{
+    return node->deformation ? node->deformation->frames : 0;
+}
+
 /* Reads "_NNNN" and returns the place after it, or NULL. */
 static const char *scan_frame(const char *text, int *frame)
 {
@@ -156,9 +161,9 @@ static bool exists(const sfs_node *node, sfs_error *err)
     if (reason)
         return sfs_fail(err, ENOENT, "%s: no such name: %s", node->path, reason);
     if (row->numbering &&
-        (node->info.frame < first_frame(row) || node->info.frame > node->deformation->frames))
+        (node->info.frame < first_frame(row) || node->info.frame > last_frame(node)))
         return sfs_fail(err, ENOENT, "%s: no such frame: they run from %d to %d", node->path,
-                        first_frame(row), node->deformation->frames);
+                        first_frame(row), last_frame(node));
     if (row->formats && !sfs_row_size(row, node->set, node->format))
         return sfs_fail(err, ENOENT, "%s: the image is too large for this format", node->path);
     return true;
@@ -167,15 +172,15 @@ static bool exists(const sfs_node *node, sfs_error *err)
 /* Gives the node its row, and its set or deformation if that is what `name` names. */
 static bool identify(sfs_node *node, const sfs_node *parent, const char *name, sfs_error *err)
 {
-    for (node->row = parent->row->rows; node->row->name; node->row++)
+    for (node->row = parent->row->rows; node->row && node->row->name; node->row++)
         if (matches(node->row, name, node))
             return exists(node, err);
     node->info.frame = -1;
-    if (parent->row == &sfs_root_row) {
+    if (!node->set) {
         node->row = &sfs_set_row;
         return (node->set = sfs_set_resolve(node->config, name, err)) != NULL;
     }
-    if (parent->row == &sfs_set_row) {
+    if (!node->deformation) {
         node->row = node->set->cameras > 1 ? &sfs_stereo_row : &sfs_deformation_row;
         return (node->deformation = sfs_deformation_resolve(node->set, name, err)) != NULL;
     }
@@ -209,7 +214,7 @@ typedef struct listing {
 static bool list_series(listing *l, const sfs_row *row, const char *extension)
 {
     int first = first_frame(row);
-    size_t count = row->numbering ? (size_t)(l->folder->deformation->frames - first + 1) : 1;
+    size_t count = row->numbering ? (size_t)(last_frame(l->folder) - first + 1) : 1;
     size_t skipped = l->skip < count ? l->skip : count;
     l->skip -= skipped;
     for (size_t i = skipped; i < count; i++) {
