@@ -233,4 +233,5 @@ const sfs_field_ops sfs_mesh_ops = {.eval = eval,
                                     .gates = gates,
                                     .edges = sfs_mesh_edges,
                                     .solve = solve,
+                                    .reach = sfs_mesh_reach,
                                     .destroy = destroy};

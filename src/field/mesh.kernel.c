@@ -1,6 +1,7 @@
 /* Finds the natural coordinates of a run's points, one in each lane, and evaluates the element's
  * displacement there. */
 #include "field/mesh_field.h"
+#include "field/mesh_shape.h"
 #include "field/run_lanes.h"
 
 /* In natural units. Newton's error after a step is about the square of that step. */
@@ -126,35 +127,71 @@ SFS_INLINE void eval_run(const sfs_chart *chart, sfs_degree shape, const sfs_pol
     }
 }
 
-static void eval_element(const sfs_meshed *mesh, const sfs_charted *e, const sfs_blend *blend,
-                         sfs_batch *batch, size_t first, size_t end)
+/* The displacements of the nodes at one time. */
+typedef struct moment {
+    const sfs_vec2 *step, *earlier; /* `earlier` may be NULL */
+    double weight, earlier_weight;
+} moment;
+
+/* `count` is the element's, as a constant. */
+SFS_INLINE void eval_element(const sfs_charted *e, uint32_t count, const moment *now,
+                             sfs_batch *batch, size_t first, size_t end)
 {
-    sfs_poly motion;
-    sfs_mesh_motion(mesh, &e->element, blend, &motion);
-    sfs_degree shape = e->chart.degree, degree = sfs_element_degree(&e->element);
-    if (degree == SFS_AFFINE)
+    sfs_vec2 f[9];
+    for (uint32_t k = 0; k < count; k++)
+        f[k] = sfs_scale(now->step[e->element.nodes[k]], now->weight);
+    for (uint32_t k = 0; now->earlier && k < count; k++)
+        f[k] = sfs_add(f[k], sfs_scale(now->earlier[e->element.nodes[k]], now->earlier_weight));
+    sfs_poly motion = {0};
+    sfs_fit_nodes(count, f, &motion);
+    if (count == 3)
         eval_run(&e->chart, SFS_AFFINE, &motion, SFS_AFFINE, batch, first, end);
-    else if (degree == SFS_BILINEAR)
+    else if (count == 4)
         eval_run(&e->chart, SFS_BILINEAR, &motion, SFS_BILINEAR, batch, first, end);
-    else if (shape == SFS_AFFINE)
+    else if (e->chart.degree == SFS_AFFINE)
         eval_run(&e->chart, SFS_AFFINE, &motion, SFS_BIQUADRATIC, batch, first, end);
-    else if (shape == SFS_BILINEAR)
+    else if (e->chart.degree == SFS_BILINEAR)
         eval_run(&e->chart, SFS_BILINEAR, &motion, SFS_BIQUADRATIC, batch, first, end);
     else
         eval_run(&e->chart, SFS_BIQUADRATIC, &motion, SFS_BIQUADRATIC, batch, first, end);
 }
 
-static void eval(const sfs_meshed *mesh, const sfs_blend *blend, const sfs_run *runs,
-                 sfs_batch *batch)
+/* A large mesh is far bigger than the cache, and a run too short to hide a miss. */
+static void prefetch(const sfs_meshed *mesh, const sfs_run *runs, size_t count)
+{
+    for (size_t first = 0; first < count; first = runs++->end)
+        if (runs->patch.id[0] < mesh->tree.count)
+            for (size_t line = 0; line < sizeof(sfs_charted); line += 64)
+                __builtin_prefetch((const char *)&mesh->elements[runs->patch.id[0]] + line);
+}
+
+__attribute__((flatten)) static void eval(const sfs_meshed *mesh, const sfs_blend *blend,
+                                          const sfs_run *runs, sfs_batch *batch)
 {
     const vdouble nan = vsplat(NAN);
+    const moment now = {mesh->displacements + blend->step[0] * mesh->nodes,
+                        blend->count == 2 ? mesh->displacements + blend->step[1] * mesh->nodes
+                                          : NULL,
+                        blend->weight[0], blend->weight[1]};
+    prefetch(mesh, runs, batch->count);
     for (size_t first = 0; first < batch->count; first = runs++->end) {
         size_t end = runs->end < batch->count ? runs->end : batch->count;
-        if (runs->patch.id[0] < mesh->tree.count)
-            eval_element(mesh, &mesh->elements[runs->patch.id[0]], blend, batch, first, end);
-        else
+        if (runs->patch.id[0] >= mesh->tree.count) {
             for (size_t i = first; i < end; i += SFS_LANES)
                 vstore_motion(batch, i, &(vmotion){nan, nan, nan, nan, nan, nan});
+            continue;
+        }
+        const sfs_charted *e = &mesh->elements[runs->patch.id[0]];
+        if (e->element.count == 3)
+            eval_element(e, 3, &now, batch, first, end);
+        else if (e->element.count == 4)
+            eval_element(e, 4, &now, batch, first, end);
+        else if (e->element.count == 6)
+            eval_element(e, 6, &now, batch, first, end);
+        else if (e->element.count == 8)
+            eval_element(e, 8, &now, batch, first, end);
+        else
+            eval_element(e, 9, &now, batch, first, end);
     }
 }
 

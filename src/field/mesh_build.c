@@ -3,7 +3,6 @@
 #include "field/mesh_topology.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #define STRAIGHT 1e-10 /* px: a side that sags by less is a line */
 #define NO_AREA 1e-12  /* of the square of an element's size */
@@ -17,12 +16,6 @@ typedef struct builder {
     sfs_mesh_fault *fault;
     sfs_error *err;
 } builder;
-
-static void *copy_of(const void *items, size_t count, size_t item_size, sfs_error *err)
-{
-    void *copy = sfs_alloc(count, item_size, err);
-    return copy ? memcpy(copy, items, count * item_size) : NULL;
-}
 
 /* Newton's method must find its way to every part of a curved element. */
 static bool can_be_inverted(const sfs_element *element, const sfs_poly *position,
@@ -89,10 +82,10 @@ static void chart_element(const sfs_element *element, const sfs_vec2 *positions,
     }
 }
 
-static bool check_elements(builder *b)
+static bool check_elements(builder *b, const sfs_vec2 *positions)
 {
     for (uint32_t e = 0; e < b->elements.count; e++)
-        if (!check_element(&b->elements.items[e], b->mesh->positions, b->err)) {
+        if (!check_element(&b->elements.items[e], positions, b->err)) {
             b->fault->element = e;
             return false;
         }
@@ -100,7 +93,7 @@ static bool check_elements(builder *b)
     return b->across != NULL;
 }
 
-static bool index_elements(builder *b)
+static bool index_elements(builder *b, const sfs_vec2 *positions)
 {
     sfs_meshed *mesh = b->mesh;
     size_t count = b->elements.count;
@@ -110,12 +103,42 @@ static bool index_elements(builder *b)
     if (!boxes)
         return false;
     for (size_t e = 0; e < count; e++)
-        boxes[e] = box_of(&b->elements.items[e], mesh->positions);
+        boxes[e] = box_of(&b->elements.items[e], positions);
     if (!sfs_box_tree_build(&mesh->tree, boxes, count, b->order, b->err))
         return false;
     for (size_t e = 0; e < count; e++)
-        chart_element(&b->elements.items[b->order[e]], mesh->positions, &mesh->elements[e]);
+        chart_element(&b->elements.items[b->order[e]], positions, &mesh->elements[e]);
     return sfs_buckets_build(&mesh->buckets, &mesh->tree, b->err);
+}
+
+/* Numbers the nodes as the elements meet them, so that neighbours share the cache, and drops those
+ * that none has. */
+static bool gather_nodes(builder *b, const sfs_mesh *given)
+{
+    sfs_meshed *mesh = b->mesh;
+    uint32_t *place = sfs_alloc(given->nodes, sizeof *place, b->err); /* 1 + the new index */
+    if (!place)
+        return false;
+    for (size_t e = 0; e < mesh->tree.count; e++) {
+        sfs_element *element = &mesh->elements[e].element;
+        for (uint32_t *n = element->nodes; n < element->nodes + element->count; n++) {
+            if (!place[*n])
+                place[*n] = (uint32_t)++mesh->nodes;
+            *n = place[*n] - 1;
+        }
+    }
+    mesh->steps = given->steps;
+    mesh->positions = sfs_alloc(mesh->nodes, sizeof(sfs_vec2), b->err);
+    mesh->displacements = sfs_alloc(mesh->steps * mesh->nodes, sizeof(sfs_vec2), b->err);
+    bool ok = mesh->positions && mesh->displacements;
+    for (size_t n = 0; ok && n < given->nodes; n++)
+        for (size_t step = 0; place[n] && step < mesh->steps; step++) {
+            mesh->positions[place[n] - 1] = given->positions[n];
+            mesh->displacements[step * mesh->nodes + place[n] - 1] =
+                given->displacements[step * given->nodes + n];
+        }
+    free(place);
+    return ok;
 }
 
 typedef struct probe {
@@ -219,22 +242,17 @@ static bool bound_steps(sfs_meshed *mesh, sfs_error *err)
 static bool build(builder *b, const sfs_mesh *given)
 {
     sfs_meshed *mesh = b->mesh;
-    mesh->nodes = given->nodes;
-    mesh->steps = given->steps;
-    mesh->positions = copy_of(given->positions, mesh->nodes, sizeof(sfs_vec2), b->err);
-    mesh->displacements =
-        copy_of(given->displacements, mesh->steps * mesh->nodes, sizeof(sfs_vec2), b->err);
     sfs_curves edges = {0};
-    bool ok = mesh->positions && mesh->displacements &&
-              sfs_mesh_tidy(given, &b->elements, b->fault, b->err) && check_elements(b) &&
-              index_elements(b) && find_edges(b, &edges) && index_edges(mesh, &edges, b->err) &&
-              bound_steps(mesh, b->err);
+    bool ok = sfs_mesh_tidy(given, &b->elements, b->fault, b->err) &&
+              check_elements(b, given->positions) && index_elements(b, given->positions) &&
+              gather_nodes(b, given) && find_edges(b, &edges) &&
+              index_edges(mesh, &edges, b->err) && bound_steps(mesh, b->err);
     free(edges.items);
     if (!ok)
         return false;
     mesh->field.extent = mesh->tree.nodes[0];
     mesh->field.seam_key =
-        sfs_hash_more(sfs_hash_of(mesh->positions, mesh->nodes * sizeof(sfs_vec2)),
+        sfs_hash_more(sfs_hash_of(given->positions, given->nodes * sizeof(sfs_vec2)),
                       b->elements.items, b->elements.count * sizeof(sfs_element));
     return true;
 }

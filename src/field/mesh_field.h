@@ -56,6 +56,8 @@ double sfs_mesh_depth(const sfs_element *element, const sfs_chart *chart, sfs_ve
                       sfs_vec2 *natural);
 
 void sfs_mesh_survey(const sfs_field *field, double t, sfs_box box, sfs_survey *survey);
+bool sfs_mesh_reach(const sfs_field *field, double t, sfs_box window, sfs_box *material,
+                    sfs_error *err);
 bool sfs_mesh_edges(const sfs_field *field, sfs_box box, sfs_curves *edges, sfs_error *err);
 
 typedef struct sfs_mesh_kernel {

@@ -1,6 +1,7 @@
 /* The mesh field over boxes. Stored bounds serve for the nodes of the tree that are small beside
  * the box, and the elements' own for the rest, so any box takes a few dozen steps. */
 #include "field/mesh_field.h"
+#include "field/range.h"
 
 typedef struct tally {
     const sfs_meshed *mesh;
@@ -50,20 +51,14 @@ static void count_element(tally *t, sfs_branch leaf, size_t index)
         count_in(t, 1, t->mesh->tree.items[index], &s.bounds, s.bandwidth);
 }
 
-static double size_of(sfs_box box)
-{
-    return sfs_max(box.x1 - box.x0, box.y1 - box.y0);
-}
-
 static void count_branch(tally *t, sfs_branch b)
 {
     const sfs_box_tree *tree = &t->mesh->tree;
     sfs_box box = tree->nodes[b.node];
     if (!sfs_box_meets(box, t->box))
         return;
-    bool within = sfs_box_holds(t->box, (sfs_vec2){box.x0, box.y0}) &&
-                  sfs_box_holds(t->box, (sfs_vec2){box.x1, box.y1});
-    if (within || size_of(box) <= size_of(t->box) * (sfs_branch_is_leaf(b) ? 3 : 0.5)) {
+    if (sfs_box_within(box, t->box) ||
+        sfs_box_span(box) <= sfs_box_span(t->box) * (sfs_branch_is_leaf(b) ? 3 : 0.5)) {
         count_node(t, b);
     } else if (!sfs_branch_is_leaf(b)) {
         count_branch(t, sfs_branch_child(b, 0));
@@ -114,14 +109,19 @@ bool sfs_mesh_edges(const sfs_field *field, sfs_box box, sfs_curves *edges, sfs_
     return sfs_box_tree_each(&s.mesh->edge_tree, s.box, take_edge, &s);
 }
 
+static tally empty_tally(const sfs_meshed *mesh, double t, sfs_box box)
+{
+    return (tally){.mesh = mesh,
+                   .blend = sfs_blend_at(mesh->steps, t),
+                   .box = sfs_box_clip(box, mesh->field.extent),
+                   .bounds = SFS_NO_BOUNDS,
+                   .image = SFS_EMPTY_BOX};
+}
+
 void sfs_mesh_survey(const sfs_field *field, double t, sfs_box box, sfs_survey *survey)
 {
     const sfs_meshed *mesh = (const sfs_meshed *)field;
-    tally sum = {.mesh = mesh,
-                 .blend = sfs_blend_at(mesh->steps, t),
-                 .box = sfs_box_clip(box, field->extent),
-                 .bounds = SFS_NO_BOUNDS,
-                 .image = SFS_EMPTY_BOX};
+    tally sum = empty_tally(mesh, t, box);
     /* With no edge in it, a box is all material or none. */
     bool edges = !sfs_mesh_edges(field, box, NULL, NULL);
     if (edges || sfs_mesh_locate(mesh, sfs_box_centre(box)) != SFS_MESH_NONE)
@@ -134,4 +134,47 @@ void sfs_mesh_survey(const sfs_field *field, double t, sfs_box box, sfs_survey *
     survey->seams = sum.elements > 1;
     survey->edges = edges;
     survey->bandwidth = sum.bandwidth;
+}
+
+/* The part of `box` that displacements within `shift` could carry into the window. */
+static sfs_box sources(sfs_box box, sfs_box shift, sfs_box window)
+{
+    return sfs_box_clip(box, sfs_box_grow(sfs_box_add_scaled(window, -1, shift), SFS_MESH_SLACK));
+}
+
+static void reach_branch(const tally *t, sfs_branch b, sfs_box window, sfs_box *found)
+{
+    sfs_box box = t->mesh->tree.nodes[b.node];
+    if (sfs_box_within(box, *found))
+        return;
+    box = sources(box, sfs_mesh_node_bounds(t->mesh, b.node, &t->blend).value, window);
+    if (sfs_box_is_empty(box))
+        return;
+    if (sfs_branch_is_leaf(b) ||
+        sfs_box_span(t->mesh->tree.nodes[b.node]) < sfs_box_span(window) / 4) {
+        *found = sfs_box_join(*found, box);
+        return;
+    }
+    reach_branch(t, sfs_branch_child(b, 0), window, found);
+    reach_branch(t, sfs_branch_child(b, 1), window, found);
+}
+
+/* From the tree's bounds. Where elements are larger than the window those are loose, so the box is
+ * then narrowed by its own bounds for as long as that helps. */
+bool sfs_mesh_reach(const sfs_field *field, double t, sfs_box window, sfs_box *material,
+                    sfs_error *err)
+{
+    (void)err;
+    const sfs_meshed *mesh = (const sfs_meshed *)field;
+    tally sum = empty_tally(mesh, t, field->extent);
+    *material = SFS_EMPTY_BOX;
+    reach_branch(&sum, sfs_box_tree_root(&mesh->tree), window, material);
+    for (double before = INFINITY;
+         !sfs_box_is_empty(*material) && sfs_box_span(*material) < 0.9 * before;) {
+        before = sfs_box_span(*material);
+        sum = empty_tally(mesh, t, *material);
+        count_branch(&sum, sfs_box_tree_root(&mesh->tree));
+        *material = sum.elements ? sources(*material, sum.bounds.value, window) : SFS_EMPTY_BOX;
+    }
+    return true;
 }

@@ -12,13 +12,19 @@ typedef struct vmotion {
     vdouble u, v, ux, uy, vx, vy;
 } vmotion;
 
+#if SFS_LANES == 8
+SFS_INLINE __mmask8 first_lanes(size_t count)
+{
+    return (__mmask8)_bzhi_u32(0xff, (unsigned)(count < 8 ? count : 8));
+}
+#endif
+
 /* Lanes from `end` on repeat the first. */
 SFS_INLINE vdouble vload_run(const double *array, size_t at, size_t end)
 {
     vdouble lanes = vsplat(array[at]);
 #if SFS_LANES == 8
-    return _mm512_mask_loadu_pd(lanes, (__mmask8)(end - at < 8 ? (1U << (end - at)) - 1 : 0xff),
-                                array + at);
+    return _mm512_mask_loadu_pd(lanes, first_lanes(end - at), array + at);
 #else
     if (at + SFS_LANES <= end)
         return vload(array + at);
@@ -30,11 +36,15 @@ SFS_INLINE vdouble vload_run(const double *array, size_t at, size_t end)
 
 SFS_INLINE void vstore_run(double *array, size_t at, size_t room, vdouble lanes)
 {
+#if SFS_LANES == 8
+    _mm512_mask_storeu_pd(array + at, first_lanes(room - at), lanes);
+#else
     if (at + SFS_LANES <= room)
         vstore(array + at, lanes);
     else
         for (size_t i = 0; at + i < room; i++)
             array[at + i] = lanes[i];
+#endif
 }
 
 SFS_INLINE void vstore_motion(sfs_batch *batch, size_t at, const vmotion *m)

@@ -67,6 +67,11 @@ static void check_survey(const sfs_field *f, double t, sfs_box box)
             continue;
         assert_true(s.seams || s.edges || patch.id[0] == first.id[0]);
         assert_true(sfs_box_holds(s.image, (sfs_vec2){b.x[i] + b.u[i], b.y[i] + b.v[i]}));
+        sfs_box source,
+            window = sfs_box_around((sfs_vec2){b.x[i] + b.u[i], b.y[i] + b.v[i]}, box.x1 - box.x0);
+        assert_true(i > 0 || !f->ops->reach ||
+                    (f->ops->reach(f, t, window, &source, &err) &&
+                     sfs_box_holds(source, (sfs_vec2){b.x[i], b.y[i]})));
         assert_true(holds(s.ux, b.ux[i]) && holds(s.uy, b.uy[i]));
         assert_true(holds(s.vx, b.vx[i]) && holds(s.vy, b.vy[i]));
     }
