@@ -65,7 +65,7 @@ static bool check_roots(const sfs_field *field, double t, sfs_box window, sfs_bo
         sfs_vec2 image = sfs_field_probe(field, t, goals[i], &batch);
         if (!isfinite(image.x + image.y))
             return sfs_fail_near(err, "the displacement is not finite", goals[i]);
-        bool turned = (1 + batch.ux[0]) * (1 + batch.vy[0]) <= batch.uy[0] * batch.vx[0];
+        bool turned = sfs_batch_determinant(&batch, 0) <= 0;
         return sfs_fail_near(err, turned ? "the map folds" : "the map leaves the image empty",
                              goals[i]);
     }

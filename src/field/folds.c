@@ -61,7 +61,7 @@ static bool judge(hunt *h)
         bool finite = isfinite(image.x + image.y) && (!h->field->has_w || isfinite(b->w[i]));
         if (!finite && !h->field->ops->edges && (sees_all(h) || sfs_box_holds(h->window, image)))
             return not_finite(h, p);
-        double det = (1 + b->ux[i]) * (1 + b->vy[i]) - b->uy[i] * b->vx[i];
+        double det = sfs_batch_determinant(b, i);
         if (det <= SFS_FLAT && sfs_box_holds(h->window, image) && !sfs_box_holds(h->field->flaw, p))
             return sfs_fail_near(h->err, "the map folds", p);
     }

@@ -61,7 +61,7 @@ static void inverse_solve(const sfs_field *field, double t, sfs_batch *batch)
 /* The map's own waves are stretched by the inverse's Jacobian. The inverse is also singular where
  * the determinant has a complex zero: for x + (s / k) sin kx that is (acosh(1 / s) - sqrt(1 - s^2))
  * / k away, and the last factor keeps the result above 2 over that distance. */
-static double inverse_bandwidth(const sfs_survey *of, const sfs_survey *inverse)
+static double inverse_bandwidth(const sfs_survey *of, sfs_range det, const sfs_survey *inverse)
 {
     if (of->bandwidth == 0)
         return 0;
@@ -71,15 +71,38 @@ static double inverse_bandwidth(const sfs_survey *of, const sfs_survey *inverse)
         sfs_vec2 by_y = slopes(inverse->uy, sfs_range_shift(inverse->vy, 1));
         stretched = sfs_length((sfs_vec2){sfs_dot(of->bands, by_x), sfs_dot(of->bands, by_y)});
     }
-    sfs_range det = sfs_survey_determinant(of);
     double swing = sfs_min(sfs_range_most(sfs_range_shift(det, -1)), 1) / sfs_min(det.low, 1);
     return sfs_min(stretched * (1.5 + 2 * sqrt(swing)), INFINITY);
 }
 
-/* The survey of the inverse, from the map's own over the roots. */
-static sfs_survey turned_round(const sfs_survey *s, sfs_box roots)
+/* Intervals cannot see that the terms of a steep oblique shear cancel in the determinant. But
+ * samples that are 0.4 rad of the map's bandwidth apart miss only a small part of their own spread.
+ */
+static sfs_range determinant_in(const sfs_field *inner, double t, sfs_box box, const sfs_survey *s)
 {
-    sfs_range det = sfs_survey_determinant(s);
+    sfs_range bound = sfs_survey_determinant(s), seen = {INFINITY, -INFINITY};
+    double steps = sfs_max(3, ceil(s->bandwidth * sfs_box_span(box) / 0.4));
+    if (bound.low > bound.high / 2 || !s->defined || s->seams || s->edges || !(steps < 16))
+        return bound;
+    sfs_batch b;
+    b.count = 0;
+    for (int row = 0; row <= (int)steps; row++)
+        for (int column = 0; column <= (int)steps; column++, b.count++) {
+            b.x[b.count] = box.x0 + (box.x1 - box.x0) * column / steps;
+            b.y[b.count] = box.y0 + (box.y1 - box.y0) * row / steps;
+        }
+    inner->ops->eval(inner, t, NULL, &b);
+    for (size_t i = 0; i < b.count; i++)
+        seen = sfs_range_join(seen, sfs_range_at(sfs_batch_determinant(&b, i)));
+    double stray = (seen.high - seen.low) / 2 + 1e-12 * sfs_range_most(bound);
+    return (sfs_range){sfs_max(seen.low - stray, bound.low),
+                       sfs_min(seen.high + stray, bound.high)};
+}
+
+/* The survey of the inverse, from the map's own over the roots. */
+static sfs_survey turned_round(const sfs_field *inner, double t, sfs_box roots, const sfs_survey *s)
+{
+    sfs_range det = determinant_in(inner, t, roots, s);
     sfs_range scale = sfs_range_reciprocal((sfs_range){sfs_max(det.low, 0), sfs_max(det.high, 0)});
     sfs_range xx = sfs_range_mul(sfs_range_shift(s->vy, 1), scale);
     sfs_range yy = sfs_range_mul(sfs_range_shift(s->ux, 1), scale);
@@ -96,7 +119,7 @@ static sfs_survey turned_round(const sfs_survey *s, sfs_box roots)
                           .w = s->w,
                           .wx = sfs_range_dot(s->wx, xx, s->wy, yx),
                           .wy = sfs_range_dot(s->wx, xy, s->wy, yy)};
-    inverse.bandwidth = inverse_bandwidth(s, &inverse);
+    inverse.bandwidth = inverse_bandwidth(s, det, &inverse);
     return inverse;
 }
 
@@ -117,7 +140,7 @@ static bool survey_by_slopes(const sfs_field *inner, double t, sfs_box box, sfs_
     sfs_vec2 root = {b.x[0], b.y[0]};
     double rounding = 1e-10 + 1e-13 * (fabs(root.x) + fabs(root.y));
     sfs_vec2 half = {box.x1 - centre.x + rounding, box.y1 - centre.y + rounding};
-    double det = (1 + b.ux[0]) * (1 + b.vy[0]) - b.uy[0] * b.vx[0];
+    double det = sfs_batch_determinant(&b, 0);
     sfs_vec2 linear = {sfs_dot(half, (sfs_vec2){fabs(1 + b.vy[0]), fabs(b.uy[0])}) / det,
                        sfs_dot(half, (sfs_vec2){fabs(b.vx[0]), fabs(1 + b.ux[0])}) / det};
     sfs_vec2 reach = linear;
@@ -128,7 +151,7 @@ static bool survey_by_slopes(const sfs_field *inner, double t, sfs_box box, sfs_
         inner->ops->survey(inner, t, box_about(root, guess), &s);
         if (s.empty || !s.defined || s.edges)
             return false;
-        *survey = turned_round(&s, SFS_EMPTY_BOX);
+        *survey = turned_round(inner, t, box_about(root, guess), &s);
         reach = (sfs_vec2){sfs_dot(half, slopes(sfs_range_shift(survey->ux, 1), survey->uy)),
                            sfs_dot(half, slopes(survey->vx, sfs_range_shift(survey->vy, 1)))};
         survey->image = box_about(root, reach);
@@ -159,7 +182,7 @@ static void inverse_survey(const sfs_field *field, double t, sfs_box box, sfs_su
         s.empty = true;
     else
         inner->ops->survey(inner, t, roots, &s);
-    *survey = s.empty ? s : turned_round(&s, roots);
+    *survey = s.empty ? s : turned_round(inner, t, roots, &s);
 }
 
 static bool inverse_locate(const sfs_field *field, double t, sfs_vec2 p, sfs_patch *patch)

@@ -15,7 +15,8 @@
     4e3 /* the same for a formula that jumps, which may repeat itself for ever                     \
          */
 #define MOST_SURVEYS 4096
-#define WIDENINGS 24
+#define WIDENINGS 40
+#define CHEAP_MARGIN 2.0 /* px */
 
 typedef struct query {
     const sfs_field *field;
@@ -139,6 +140,7 @@ static bool fence(query *q, sfs_box *material, sfs_error *err)
         return true;
 
     double first = sfs_box_span(box) / 64 + rounding, margin[4] = {first, first, first, first};
+    int dear[4] = {0};
     for (int round = 0; round < WIDENINGS; round++) {
         sfs_box b = {box.x0 - margin[0], box.y0 - margin[1], box.x1 + margin[2],
                      box.y1 + margin[3]};
@@ -148,10 +150,13 @@ static bool fence(query *q, sfs_box *material, sfs_error *err)
                                  {b.x0, b.y1, b.x1, b.y1}};
         bool closed = true;
         for (size_t k = 0; k < 4; k++) {
-            /* Loose bounds call for shorter segments, and only a true miss for a wider margin. */
-            q->surveys = 16 << (round < 4 ? 2 * round : 8);
+            /* Once the margin costs something, shorter segments are tried too against loose bounds.
+             */
+            bool cheap = margin[k] < CHEAP_MARGIN;
+            q->surveys = cheap ? 12 : 16 << (dear[k] < 4 ? 2 * dear[k] : 8);
             if (!stays_out(q, sides[k], first / 16)) {
-                margin[k] *= 2;
+                margin[k] *= margin[k] < CHEAP_MARGIN / 8 ? 4 : 2;
+                dear[k] += !cheap;
                 closed = false;
             }
         }

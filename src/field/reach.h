@@ -28,6 +28,11 @@ bool sfs_check_outline(const sfs_field *field, double t, const sfs_curves *outli
 /* Sets the error "WHAT near x=25, y=0", and is false. */
 bool sfs_fail_near(sfs_error *err, const char *what, sfs_vec2 place);
 
+static inline double sfs_batch_determinant(const sfs_batch *b, size_t i)
+{
+    return (1 + b->ux[i]) * (1 + b->vy[i]) - b->uy[i] * b->vx[i];
+}
+
 /* Evaluates the field at one point, in a batch of one. Returns the image. */
 static inline sfs_vec2 sfs_field_probe(const sfs_field *field, double t, sfs_vec2 p,
                                        sfs_batch *batch)

@@ -61,6 +61,7 @@ static void all_are_lawful(void **state)
                                         "punch,amplitude=75",
                                         "shear-band",
                                         "shear-band,amplitude=60,thickness=2,angle=100",
+                                        "shear-band,thickness=0.1,convention=inverse",
                                         "bulge",
                                         "bend,strain=0.2",
                                         "hole",
@@ -80,7 +81,7 @@ static void all_are_lawful(void **state)
             fail_msg("%s", err.text);
         assert_lawful(field, 1, image, names[i]);
         assert_lawful(field, 0.4, sfs_box_around(centre, 1), names[i]);
-        if (strncmp(names[i], "paper", 5) != 0)
+        if (!strstr(names[i], "paper") && !strstr(names[i], "inverse"))
             assert_kernels_agree(field);
         sfs_field_probe(field, 0, (sfs_vec2){20, 30}, &batch);
         assert_true(batch.u[0] == 0 && batch.v[0] == 0);
