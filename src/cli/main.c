@@ -8,8 +8,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#pragma weak sfs_fit_command
-
 static const sfs_command *const commands[] = {
     &sfs_mount_command, &sfs_ls_command,    &sfs_cat_command,
     &sfs_check_command, &sfs_disks_command, &sfs_export_command,
@@ -23,8 +21,7 @@ static void print_overview(FILE *out)
           "Commands:\n",
           out);
     for (size_t i = 0; i < SFS_COUNT(commands); i++)
-        if (commands[i])
-            fprintf(out, "  %-8s%s\n", commands[i]->name, commands[i]->summary);
+        fprintf(out, "  %-8s%s\n", commands[i]->name, commands[i]->summary);
     fputs("\nA PATH lies inside the tree, such as default/translate/png/frame_0001.png.\n"
           "All commands but mount work without FUSE.\n\n"
           "  specklefs COMMAND --help    the command's arguments and options\n"
@@ -39,8 +36,6 @@ static const sfs_command *find_command(const char *name, sfs_error *err)
 {
     sfs_suggestion near = {.typed = name};
     for (size_t i = 0; i < SFS_COUNT(commands); i++) {
-        if (!commands[i])
-            continue;
         if (strcmp(commands[i]->name, name) == 0)
             return commands[i];
         sfs_suggest(&near, commands[i]->name);

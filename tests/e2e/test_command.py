@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 FRAME = "size=40x30/translate/png/frame_0001.png"
-COMMANDS = ["mount", "ls", "cat", "check", "disks", "export", "score", "cache"]
+COMMANDS = ["mount", "ls", "cat", "check", "disks", "export", "score", "fit", "cache"]
 
 
 def test_help_and_version():

@@ -217,6 +217,12 @@ def test_shards_in_separate_folders_can_be_joined(tmp_path):
     assert contents(tmp_path / "all") == contents(tmp_path / "one")
 
 
+def test_an_export_that_cannot_fit_is_refused_at_once(tmp_path):
+    huge = "size=32768x32768,seed=1..3/static,frames=999/truth"
+    assert "are free" in harness.run("export", huge, tmp_path, status=1).stderr
+    assert not list(tmp_path.iterdir())
+
+
 def test_a_refused_frame_ends_the_export(ini, tmp_path):
     config = ini("[deformation wobble]\ntype = formula\nu = 9*sin(pi*t)*sin(x/5)\nv = 0\n")
     done = harness.run("export", "size=64x8/wobble", tmp_path / "out", config=config, status=2)
