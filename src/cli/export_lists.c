@@ -25,15 +25,24 @@ static bool keep_text(sfs_sums *sums, char *text, sfs_error *err)
     return false;
 }
 
+/* A list, however an editor has saved it since. A missing one leaves the text's data NULL. */
+static bool read_list(const sfs_dest *dest, const char *name, sfs_buffer *text, sfs_error *err)
+{
+    sfs_buffer raw = {0};
+    bool ok = sfs_dest_read(dest, name, &raw, err) &&
+              (!raw.data || sfs_decode_text(name, raw.data, raw.size, text, err));
+    sfs_buffer_free(&raw);
+    return ok;
+}
+
 static bool read_lines(sfs_sums *sums, const sfs_dest *dest, const char *name, sfs_error *err)
 {
     sfs_buffer text = {0};
-    if (!sfs_dest_read(dest, name, &text, err) || !keep_text(sums, text.data, err))
+    if (!read_list(dest, name, &text, err) || !keep_text(sums, text.data, err))
         return false;
     char *rest = text.data, *line;
     for (size_t number = 1; (line = strsep(&rest, "\n")); number++) {
-        line[strcspn(line, "\r")] = '\0';
-        if (!*line)
+        if (!line[strspn(line, " \t")])
             continue;
         if (strspn(line, "0123456789abcdef") != SFS_DIGEST_TEXT ||
             strncmp(line + SFS_DIGEST_TEXT, "  ", 2) != 0)
@@ -98,7 +107,7 @@ static void settle(sfs_sums *sums)
 static bool check_index(const sfs_dest *dest, sfs_error *err)
 {
     sfs_buffer text = {0};
-    bool ok = sfs_dest_read(dest, INDEX, &text, err) &&
+    bool ok = read_list(dest, INDEX, &text, err) &&
               (!text.data || strncmp(text.data, INDEX_HEADER "\n", sizeof INDEX_HEADER) == 0 ||
                sfs_dest_refuse(dest, INDEX, err));
     sfs_buffer_free(&text);

@@ -131,6 +131,16 @@ def test_a_rerun_keeps_what_is_whole_and_mends_the_rest(tmp_path):
     assert contents(tmp_path) == whole
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_lists_that_an_editor_has_saved_again_are_still_ours(tmp_path, encoding):
+    harness.run("export", "size=8x8/static/png", tmp_path)
+    whole = contents(tmp_path)
+    for name in ("index.csv", "SHA256SUMS"):
+        (tmp_path / name).write_text(whole[name].decode() + " \n", encoding, newline="\r\n")
+    assert " 0 written" in harness.run("export", "size=8x8/static/png", tmp_path).stdout
+    assert contents(tmp_path) == whole
+
+
 def test_a_killed_export_leaves_whole_files_and_resumes(tmp_path):
     words = ["export", "size=64x64,seed=1..40/sine,frames=2", "--only", "png,tif"]
     line = harness.command(*words, tmp_path / "a")
