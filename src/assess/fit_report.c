@@ -12,6 +12,9 @@
 #define POOR_MISFIT 0.04
 #define POOR_DIFFERENCE 0.06
 
+/* A Boolean model has no negative correlation. */
+#define EVENLY_SPACED (-0.05)
+
 const char *sfs_fit_law_name(sfs_radius_law law)
 {
     static const char *const names[] = {"exponential", "uniform", "poisson", "lognormal",
@@ -110,7 +113,8 @@ static void write_doubts(const sfs_fit *fit, sfs_buffer *out)
 static void write_verdict(const sfs_fit *fit, double difference, sfs_buffer *out)
 {
     sfs_vec2 size = fit->photo.speckle_size;
-    bool stretched = fabs(log(size.x / size.y)) > 0.15;
+    const double *correlation = fit->photo.correlation;
+bool stretched = fabs(log(size.x / size.y)) > 0.15;
     if (fit->lighting > 0)
         sfs_buffer_printf(out,
                           "; The lighting varies by %.1f%% (RMS), which was divided out first.\n",
@@ -123,7 +127,9 @@ static void write_verdict(const sfs_fit *fit, double difference, sfs_buffer *out
     if (stretched)
         sfs_buffer_puts(out, "; WARNING: the speckle size differs along x and y; the model's is "
                              "the same in all directions.\n");
-    if (stretched || fit->misfit > POOR_MISFIT || !(difference <= POOR_DIFFERENCE))
+    if (fmin(fmin(correlation[1], correlation[2]), correlation[3]) < EVENLY_SPACED)
+ sfs_buffer_puts(out, "; The dots keep their distance, as printed ones do: try adding layout = jittered.\n");
+if (stretched || fit->misfit > POOR_MISFIT || !(difference <= POOR_DIFFERENCE))
         sfs_buffer_printf(out,
                           "; WARNING: the match is poor. Beyond chance, the model's texture is "
                           "off by about %.0f%%.\n;   It has opaque disks at random. Use --crop "

@@ -206,12 +206,14 @@ static bool start(void *context, size_t index, sfs_error *err)
     return descend(context, index, err);
 }
 
+/* However poor the model, its spread can and should be the photograph's. */
 static bool allow(search *s, double allowance, sfs_error *err)
 {
     s->weights = s->texture->covariance;
     for (int f = 0; f < s->texture->count; f++) {
         double size = f < SFS_VARIANCE ? 1 + fabs(s->texture->value[f]) : 1;
-        s->weights.at[f][f] += pow(allowance * size, 2);
+        double allowed = f == SFS_VARIANCE ? sfs_min(allowance, 0.01) : allowance * size;
+s->weights.at[f][f] += allowed * allowed;
     }
     return sfs_cholesky(&s->weights) ||
            sfs_fail(err, EINVAL, "it has no texture to measure; crop to the speckle");
