@@ -114,7 +114,7 @@ static void write_verdict(const sfs_fit *fit, double difference, sfs_buffer *out
 {
     sfs_vec2 size = fit->photo.speckle_size;
     const double *correlation = fit->photo.correlation;
-bool stretched = fabs(log(size.x / size.y)) > 0.15;
+    bool stretched = fabs(log(size.x / size.y)) > 0.15;
     if (fit->lighting > 0)
         sfs_buffer_printf(out,
                           "; The lighting varies by %.1f%% (RMS), which was divided out first.\n",
@@ -128,8 +128,10 @@ bool stretched = fabs(log(size.x / size.y)) > 0.15;
         sfs_buffer_puts(out, "; WARNING: the speckle size differs along x and y; the model's is "
                              "the same in all directions.\n");
     if (fmin(fmin(correlation[1], correlation[2]), correlation[3]) < EVENLY_SPACED)
- sfs_buffer_puts(out, "; The dots keep their distance, as printed ones do: try adding layout = jittered.\n");
-if (stretched || fit->misfit > POOR_MISFIT || !(difference <= POOR_DIFFERENCE))
+        sfs_buffer_puts(
+            out,
+            "; The dots keep their distance, as printed ones do: try adding layout = jittered.\n");
+    if (stretched || fit->misfit > POOR_MISFIT || !(difference <= POOR_DIFFERENCE))
         sfs_buffer_printf(out,
                           "; WARNING: the match is poor. Beyond chance, the model's texture is "
                           "off by about %.0f%%.\n;   It has opaque disks at random. Use --crop "

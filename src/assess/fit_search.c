@@ -213,7 +213,7 @@ static bool allow(search *s, double allowance, sfs_error *err)
     for (int f = 0; f < s->texture->count; f++) {
         double size = f < SFS_VARIANCE ? 1 + fabs(s->texture->value[f]) : 1;
         double allowed = f == SFS_VARIANCE ? sfs_min(allowance, 0.01) : allowance * size;
-s->weights.at[f][f] += allowed * allowed;
+        s->weights.at[f][f] += allowed * allowed;
     }
     return sfs_cholesky(&s->weights) ||
            sfs_fail(err, EINVAL, "it has no texture to measure; crop to the speckle");

@@ -21,7 +21,7 @@
 
 typedef struct polynomial {
     int degree;
-    double c[5];
+    double c[5]; /* 0 above the degree */
 } polynomial;
 
 /* The curve `b`, ready to be crossed. */
@@ -39,31 +39,33 @@ typedef struct equation {
     double turn_squared, area;
 } equation;
 
-static double horner(const polynomial *p, double u)
+static inline double evaluate(const polynomial *p, double u)
 {
-    double sum = p->c[p->degree];
-    for (int i = p->degree - 1; i >= 0; i--)
-        sum = sum * u + p->c[i];
-    return sum;
+    const double *c = p->c;
+    return c[0] + u * c[1] + u * u * (c[2] + u * (c[3] + u * c[4]));
 }
 
-static double value_at(const polynomial *p, const equation *factored, double u)
+static inline double value_at(const polynomial *p, const equation *factored, double u)
 {
     if (!factored)
-        return horner(p, u);
-    double l = horner(&factored->l, u), m = horner(&factored->m, u);
-    return l * l + m * (factored->turn_squared * m - 2 * factored->area * horner(&factored->w, u));
+        return evaluate(p, u);
+    double l = evaluate(&factored->l, u), m = evaluate(&factored->m, u);
+    return l * l +
+           m * (factored->turn_squared * m - 2 * factored->area * evaluate(&factored->w, u));
 }
 
-/* The root of a monotonic stretch: Newton's method, kept in its bracket by bisection. */
+/* The root of a monotonic stretch: Newton's method, kept in its bracket by bisection. A step leaves
+ * an error of about its square over the distance to the stretch's nearer end. */
 static double refine(const polynomial *p, const polynomial *slope, const equation *factored,
                      double below, double above)
 {
-    double u = (below + above) / 2;
+    double first = below, last = above, u = (below + above) / 2;
     for (int i = 0; i < 100; i++) {
         double value = value_at(p, factored, u);
         *(value < 0 ? &below : &above) = u;
-        double next = u - value / horner(slope, u);
+        double next = u - value / evaluate(slope, u);
+        if (fabs(next - u) <= 1e-8 * sfs_min(fabs(u - first), fabs(u - last)))
+            return next;
         if (fabs(next - u) <= DBL_EPSILON || fabs(above - below) <= DBL_EPSILON)
             break;
         u = (next - below) * (next - above) < 0 ? next : (below + above) / 2;
@@ -124,13 +126,13 @@ static equation equation_along(const sfs_curve *a, const target *b)
 static bool runs_along(const equation *e, const target *b, double limit)
 {
     for (int i = -2; i <= 2; i++) {
-        double u = limit * i / 2, m = fabs(horner(&e->m, u));
+        double u = limit * i / 2, m = fabs(evaluate(&e->m, u));
         if (b->straight) {
             if (m > 2 * b->noise)
                 return false;
             continue;
         }
-        double gradient = fabs(horner(&e->l, u)) * sfs_length(b->curve->bend) +
+        double gradient = fabs(evaluate(&e->l, u)) * sfs_length(b->curve->bend) +
                           (e->turn_squared * m + fabs(e->area)) * sfs_length(b->direction);
         if (fabs(value_at(&e->expanded, e, u)) > 4 * b->noise * gradient)
             return false;
@@ -180,7 +182,7 @@ static int cross_part(const sfs_curve *a, const target *b, double s[4])
     int kept = 0;
     for (int i = 0; i < count; i++) {
         sfs_vec2 offset = sfs_add(a->tangent, sfs_scale(a->bend, u[i] / 2));
-        if (within_ends(b, sfs_add(a->mid, sfs_scale(offset, u[i] / horner(&e.w, u[i])))))
+        if (within_ends(b, sfs_add(a->mid, sfs_scale(offset, u[i] / evaluate(&e.w, u[i])))))
             s[kept++] = k > 1e-100 ? 2 * atan(k * u[i] / 2) / k : u[i];
     }
     return kept;

@@ -57,18 +57,20 @@ static bool expose_opaque(sfs_block *block, double period, sfs_error *err)
     const int32_t *buried = block->buried.items;
     double *swept = block->swept.items;
     sfs_outline_arc *arc = block->arcs.items;
+    /* A buried outline counts as swept to the end, and a bare one as not swept at all. */
+    static const double start[] = {-INFINITY, INFINITY};
     for (size_t i = 0; i < block->grains.count; i++)
-        swept[i] = -INFINITY;
+        swept[i] = start[buried[i] > 0];
     for (const sfs_cover *cover = covers; cover < end; cover++)
         swept[cover->owner] = sfs_max(swept[cover->owner], cover->to - period);
     for (size_t i = 0; i < block->grains.count; i++) {
         *arc = (sfs_outline_arc){0, period, 1, i};
-        arc += (swept[i] == -INFINITY) & (buried[i] == 0);
+        arc += swept[i] < -period;
     }
     for (const sfs_cover *cover = covers; cover < end; cover++) {
         double from = swept[cover->owner];
         *arc = (sfs_outline_arc){from, cover->from, 1, cover->owner};
-        arc += (cover->from - from > LEAST_ARC) & (buried[cover->owner] == 0);
+        arc += cover->from - from > LEAST_ARC;
         swept[cover->owner] = sfs_max(from, cover->to);
     }
     block->arcs.count = (size_t)(arc - block->arcs.items);

@@ -94,6 +94,8 @@ static size_t pair(const sfs_circle_columns *circles, size_t *next, sfs_pair *pa
             }
             /* Most circles have two hits at most: writing two blindly spares a branch. */
             do {
+
+#pragma GCC unroll 2
                 for (int k = 0; k < 2; k++) {
                     uint32_t lane = (uint32_t)__builtin_ctz(hits | 1U << 16);
                     pairs[found] = (sfs_pair){(uint32_t)i, (uint32_t)j + lane};

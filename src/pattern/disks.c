@@ -133,26 +133,30 @@ static bool cover_wall(sfs_block *block, lens_batch *batch, int side, uint32_t o
 static bool cover_walls(sfs_block *block, lens_batch *batch, sfs_error *err)
 {
     size_t count = 0;
-    if (!sfs_reserve(&block->pairs, 4 * block->grains.count, err))
+    if (!sfs_reserve(&block->pairs, block->grains.count, err))
         return false;
-    sfs_pair *passes = block->pairs.items + block->pairs.count;
+    sfs_pair *passing = block->pairs.items + block->pairs.count;
+    const sfs_grain *disks = block->grains.items;
     const sfs_box box = block->box;
-    for (uint32_t i = 0; i < block->grains.count; i++) {
-        sfs_vec2 c = block->grains.items[i].centre;
-        double radius = block->grains.items[i].radius;
-        const double inside[] = {c.y - box.y0, box.x1 - c.x, box.y1 - c.y, c.x - box.x0};
-#pragma GCC unroll 4
-        for (uint32_t side = 0; side < 4; side++) {
-            passes[count] = (sfs_pair){i, side};
-            count += inside[side] < radius;
-        }
+    for (size_t i = 0; i < block->grains.count; i++) {
+        sfs_vec2 c = disks[i].centre;
+        double nearest =
+            sfs_min(sfs_min(c.y - box.y0, box.x1 - c.x), sfs_min(box.y1 - c.y, c.x - box.x0));
+        passing[count].first = (uint32_t)i;
+        count += nearest < disks[i].radius;
     }
     for (size_t k = 0; k < count; k++) {
-        sfs_vec2 c = block->grains.items[passes[k].first].centre;
+        sfs_vec2 c = disks[passing[k].first].centre;
         const double inside[] = {c.y - box.y0, box.x1 - c.x, box.y1 - c.y, c.x - box.x0};
-        uint32_t side = passes[k].second;
-        if (!cover_wall(block, batch, (int)side, passes[k].first, inside[side], err))
-            return false;
+        unsigned sides = 0;
+#pragma GCC unroll 4
+        for (int side = 0; side < 4; side++)
+            sides |= (unsigned)(inside[side] < disks[passing[k].first].radius) << side;
+        for (; sides; sides &= sides - 1) {
+            int side = __builtin_ctz(sides);
+            if (!cover_wall(block, batch, side, passing[k].first, inside[side], err))
+                return false;
+        }
     }
     return true;
 }

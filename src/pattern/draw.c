@@ -42,7 +42,7 @@ void sfs_plan_bands(sfs_pattern *pattern)
 }
 
 /* A point of the unit square, from one word. */
-static sfs_vec2 draw_place(sfs_random *random)
+static inline sfs_vec2 draw_place(sfs_random *random)
 {
     uint64_t bits = sfs_random_bits(random);
     return (sfs_vec2){((double)(uint32_t)(bits >> 32) + 0.5) * 0x1p-32,

@@ -7,6 +7,9 @@
 #define LEAST_ROW_HEIGHT 8 /* px; finer rows would only add searches */
 #define LEAST_CELL 0x1p-4  /* px; for counting piles */
 
+/* Leaves room for the scatter of a random pattern that is at its own limit. */
+#define MOST_DENSITY (2 * SFS_MAX_DENSITY)
+
 static int compare(const void *first, const void *second)
 {
     const sfs_filed_disk *a = first, *b = second;
@@ -33,17 +36,15 @@ static void file_all(sfs_filed_disk *disks, size_t count, double least)
     qsort(disks, count, sizeof *disks, compare);
 }
 
-static bool check_piles(const sfs_filed_disk *disks, size_t count, sfs_error *err)
+/* The last of more than `most` disks of one class within a cell's width in one row, or NULL. */
+static const sfs_filed_disk *find_crowd(const sfs_filed_disk *disks, size_t count, size_t most)
 {
-    for (size_t i = SFS_MAX_PILE; i < count; i++) {
-        const sfs_filed_disk *a = &disks[i - SFS_MAX_PILE], *b = &disks[i];
+    for (size_t i = most; i < count; i++) {
+        const sfs_filed_disk *a = &disks[i - most], *b = &disks[i];
         if (a->side == b->side && a->row == b->row && b->centre.x - a->centre.x < a->side)
-            return sfs_fail(err, EINVAL,
-                            "more than %d disks of like size overlap near x=%g, y=%g; remove those "
-                            "that are hidden",
-                            SFS_MAX_PILE, b->centre.x, b->centre.y);
+            return b;
     }
-    return true;
+    return NULL;
 }
 
 static bool check_disk(const sfs_grain *disk, size_t index, sfs_error *err)
@@ -74,10 +75,19 @@ bool sfs_file_disks(sfs_pattern *pattern, const sfs_grain *disks, size_t count, 
         filed[i].radius = disks[i].radius + 0.0;
     }
     file_all(filed, count, LEAST_CELL);
-    if (!check_piles(filed, count, err))
-        return false;
+    const sfs_filed_disk *crowd = find_crowd(filed, count, SFS_MAX_PILE);
+    if (crowd)
+        return sfs_fail(
+            err, EINVAL,
+            "more than %d disks of like size overlap near x=%g, y=%g; remove those that are hidden",
+            SFS_MAX_PILE, crowd->centre.x, crowd->centre.y);
     file_all(filed, count, LEAST_ROW_HEIGHT);
-    return true;
+    crowd = find_crowd(filed, count, (size_t)MOST_DENSITY * LEAST_ROW_HEIGHT * LEAST_ROW_HEIGHT);
+    return !crowd ||
+           sfs_fail(
+               err, EINVAL,
+               "there are more than %d disks per px^2 near x=%g, y=%g; give x, y and radius in px",
+               MOST_DENSITY, crowd->centre.x, crowd->centre.y);
 }
 
 /* The first disk that is not before this place in the order. */

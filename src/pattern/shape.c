@@ -21,11 +21,9 @@ static sfs_form polygon(int sides)
     sfs_form form = {.shape = SFS_POLYGON, .sides = sides};
     form.reach = sqrt(M_PI / (sides * half.x * half.y));
     form.core = form.reach * half.x;
-    for (int k = 0; k < sides; k++) {
-        form.corners[k] = sfs_scale(sfs_fixed_direction(2 * M_PI * k / sides), form.reach);
+    form.half_side = form.reach * half.y;
+    for (int k = 0; k < sides; k++)
         form.normals[k] = sfs_fixed_direction(2 * M_PI * (k + 0.5) / sides);
-    }
-    form.corners[sides] = form.corners[0];
     return form;
 }
 
@@ -46,7 +44,7 @@ sfs_rim sfs_rim_of(const sfs_form *form)
     if (form->shape == SFS_DISK)
         return (sfs_rim){1, {1}, {2 * M_PI}, {2 * M_PI}};
     sfs_rim rim = {.count = SFS_RIM_POINTS};
-    double half_side = sqrt(form->reach * form->reach - form->core * form->core);
+    double half_side = form->half_side;
     for (int k = 0; k < SFS_RIM_POINTS; k++) {
         double t = (k + 0.5) / SFS_RIM_POINTS;
         sfs_vec2 point = {form->core, half_side * t}, way = {0, half_side * 2 * form->sides};
@@ -98,9 +96,11 @@ bool sfs_figure_holds(const sfs_figure *figure, sfs_vec2 point)
 sfs_curve sfs_figure_side(const sfs_figure *figure, int side)
 {
     const sfs_form *form = figure->form;
-    if (form->shape == SFS_POLYGON)
-        return sfs_segment(sfs_add(figure->centre, from_form(figure, form->corners[side])),
-                           sfs_add(figure->centre, from_form(figure, form->corners[side + 1])));
+    if (form->shape == SFS_POLYGON) {
+        sfs_vec2 out = from_form(figure, form->normals[side]);
+        return (sfs_curve){.mid = sfs_add(figure->centre, sfs_scale(out, form->core)),
+                           .tangent = {-out.y * form->half_side, out.x * form->half_side}};
+    }
     sfs_vec2 spoke = from_form(figure, (sfs_vec2){form->reach, 0});
     return (sfs_curve){.mid = sfs_add(figure->centre, spoke),
                        .tangent = from_form(figure, (sfs_vec2){0, form->core * M_PI}),

@@ -9,8 +9,8 @@ typedef struct sfs_form {
     sfs_shape shape;
     int sides;          /* curves in the outline: 1 but for a polygon */
     double core, reach; /* the least and the greatest distance from the centre to the outline */
-    sfs_vec2 corners[SFS_MAX_SIDES + 1]; /* of a polygon; the last repeats the first */
-    sfs_vec2 normals[SFS_MAX_SIDES];     /* of its sides: outwards, of length 1 */
+    double half_side;   /* of a polygon */
+    sfs_vec2 normals[SFS_MAX_SIDES]; /* of its sides: outwards, of length 1 */
 } sfs_form;
 
 /* An ellipse of aspect 1 is a disk. */

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #define FEW 6          /* covers that need no bins */
-#define CROWDED_BIN 48 /* covers in one bin, past which insertion is too slow */
+#define CROWDED_BIN 64 /* covers in one bin, past which insertion is too slow */
 
 void sfs_sorter_free(sfs_sorter *sorter)
 {
@@ -33,10 +33,36 @@ static int compare(const void *first, const void *second)
     return (a->owner > b->owner) - (a->owner < b->owner);
 }
 
+/* Counts the covers into bins, then turns each count into its bin's start. Returns a number that is
+ * at least the fullest bin's count, and less than twice that. */
+static uint32_t fill_bins(const sfs_covers *covers, double low, double high,
+                          uint32_t *restrict bins, size_t bin_count, uint32_t *restrict bin_of)
+{
+    int64_t top = (int64_t)bin_count - 1;
+    double scale = (double)top / (high - low);
+    memset(bins, 0, bin_count * sizeof *bins);
+    for (size_t i = 0; i < covers->count; i++) {
+        int64_t bin = (int64_t)((covers->items[i].from - low) * scale);
+        bin = bin > 0 ? bin : 0;
+        bin = bin < top ? bin : top;
+        bin_of[i] = (uint32_t)bin;
+        bins[bin]++;
+    }
+    uint32_t total = 0, fullest = 0;
+    for (size_t bin = 0; bin < bin_count; bin += 2) {
+        uint32_t first = bins[bin], second = bins[bin + 1];
+        fullest |= first | second;
+        bins[bin] = total;
+        bins[bin + 1] = total + first;
+        total += first + second;
+    }
+    return fullest;
+}
+
 bool sfs_sort_covers(sfs_sorter *sorter, sfs_covers *covers, double low, double high,
                      sfs_error *err)
 {
-    size_t count = covers->count, bin_count = 3 * count;
+    size_t count = covers->count, bin_count = 2 * count;
     if (count <= FEW) {
         insertion_sort(covers->items, count);
         return true;
@@ -45,25 +71,15 @@ bool sfs_sort_covers(sfs_sorter *sorter, sfs_covers *covers, double low, double 
     if (!sfs_reserve(&sorter->spare, count, err) ||
         !sfs_reserve(&sorter->bins, bin_count + count, err))
         return false;
-    uint32_t *bins = sorter->bins.items, *bin_of = bins + bin_count, total = 0, fullest = 0;
-    memset(bins, 0, bin_count * sizeof *bins);
-    double last = (double)(bin_count - 1), scale = last / (high - low);
-    for (size_t i = 0; i < count; i++) {
-        bin_of[i] =
-            (uint32_t)sfs_min(fabs(sfs_max(covers->items[i].from, low) - low) * scale, last);
-        bins[bin_of[i]]++;
-    }
-    for (size_t bin = 0; bin < bin_count; bin++) {
-        fullest = bins[bin] > fullest ? bins[bin] : fullest;
-        total += bins[bin];
-        bins[bin] = total;
-    }
+    uint32_t *bins = sorter->bins.items, *bin_of = bins + bin_count;
+    uint32_t fullest = fill_bins(covers, low, high, bins, bin_count, bin_of);
     sfs_covers sorted = {sorter->spare.items, count, sorter->spare.capacity};
-    for (size_t i = count; i-- > 0;)
-        sorted.items[--bins[bin_of[i]]] = covers->items[i];
+    const sfs_cover *unsorted = covers->items;
+    for (size_t i = 0; i < count; i++)
+        sorted.items[bins[bin_of[i]]++] = unsorted[i];
     sorter->spare = *covers;
     *covers = sorted;
-    if (fullest > CROWDED_BIN)
+    if (fullest >= CROWDED_BIN)
         qsort(covers->items, count, sizeof *covers->items, compare);
     else
         insertion_sort(covers->items, count);
@@ -95,8 +111,8 @@ bool sfs_cover_by_figure(const sfs_figure *figure, const sfs_curve *curve, sfs_c
 }
 
 /* There must be room for the piece. */
-static void put_stretch(const sfs_curve *curve, double from, double to, double darkness,
-                        sfs_pieces *pieces)
+static inline void put_stretch(const sfs_curve *curve, double from, double to, double darkness,
+                               sfs_pieces *pieces)
 {
     sfs_piece *piece = &pieces->items[pieces->count];
     if (curve->bend.x == 0 && curve->bend.y == 0 && curve->turn == 0)

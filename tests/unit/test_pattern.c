@@ -287,6 +287,11 @@ static void limits_are_refused_with_their_cause(void **state)
     assert_refused(sfs_pattern_given(pile, SFS_MAX_PILE + 1, 1, &err), &err, "near x=5.1, y=7");
     pile[1].radius = NAN;
     assert_refused(sfs_pattern_given(pile, 2, 1, &err), &err, "disk 2: the radius");
+
+    static sfs_grain dust[20000];
+    for (size_t i = 0; i < SFS_COUNT(dust); i++)
+        dust[i] = (sfs_grain){{1e-4 * (double)i, 3}, 1e-5, 0};
+    assert_refused(sfs_pattern_given(dust, SFS_COUNT(dust), 1, &err), &err, "200 disks per px^2");
 }
 
 int main(void)
