@@ -46,6 +46,18 @@ static bool find_pairs(sfs_block *block, sfs_error *err)
     return true;
 }
 
+void sfs_drop_buried_pairs(sfs_block *block)
+{
+    const int32_t *buried = block->buried.items;
+    sfs_pair *pairs = block->pairs.items;
+    size_t kept = 0;
+    for (size_t k = 0; k < block->pairs.count; k++) {
+        sfs_pair pair = pairs[kept] = pairs[k];
+        kept += (buried[pair.first] | buried[pair.second]) == 0;
+    }
+    block->pairs.count = kept;
+}
+
 /* Opaque ink: the arcs are the gaps between covers. An outline's sweep starts where its last cover
  * ends, a period earlier. Each arc is written blindly, and counted if it is one. */
 static bool expose_opaque(sfs_block *block, double period, sfs_error *err)

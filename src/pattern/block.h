@@ -49,6 +49,9 @@ typedef struct sfs_tracer {
 
 extern const sfs_tracer sfs_disk_tracer, sfs_figure_tracer;
 
+/* For opaque ink, under which a buried grain covers nothing that is not covered anyway. */
+void sfs_drop_buried_pairs(sfs_block *block);
+
 /* Appends the pieces within block->box, given block->grains. ends[part] receives the count of
  * `pieces` after each part. */
 bool sfs_block_trace(sfs_block *block, sfs_pieces *pieces, size_t ends[5], sfs_error *err);

@@ -37,19 +37,6 @@ static void bury_contained(sfs_block *block)
     block->pairs.count = kept;
 }
 
-/* Under opaque ink a buried disk covers nothing that is not covered anyway. */
-static void drop_buried_pairs(sfs_block *block)
-{
-    const int32_t *buried = block->buried.items;
-    sfs_pair *pairs = block->pairs.items;
-    size_t kept = 0;
-    for (size_t k = 0; k < block->pairs.count; k++) {
-        sfs_pair pair = pairs[kept] = pairs[k];
-        kept += (buried[pair.first] | buried[pair.second]) == 0;
-    }
-    block->pairs.count = kept;
-}
-
 /* `middle` is from -pi to 2 pi. */
 static sfs_cover cover_about(double middle, double half, uint32_t owner, int32_t layers)
 {
@@ -167,7 +154,7 @@ static bool cover_disks(sfs_block *block, sfs_error *err)
     batch.count = 0;
     bury_contained(block);
     if (block->pattern->params.opacity == 1)
-        drop_buried_pairs(block);
+        sfs_drop_buried_pairs(block);
     return cover_pairs(block, &batch, err) && cover_walls(block, &batch, err) &&
            flush(block, &batch, err);
 }

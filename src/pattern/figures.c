@@ -30,6 +30,7 @@ static bool cover_outline(sfs_block *block, uint32_t owner, const sfs_figure *ov
     return true;
 }
 
+/* An outline that lies wholly outside the block counts as buried under a wall. */
 static bool cover_walls(sfs_block *block, uint32_t owner, sfs_error *err)
 {
     const sfs_figure *figure = &block->figures.items[owner];
@@ -39,15 +40,44 @@ static bool cover_walls(sfs_block *block, uint32_t owner, sfs_error *err)
     for (int k = 0; k < 4; k++)
         if (!sfs_cover_by_figure(figure, &block->sides[k], &block->side_covers[k], err))
             return false;
-    return cover_outline(block, owner, NULL, err);
+    size_t first = block->covers.count;
+    if (!cover_outline(block, owner, NULL, err))
+        return false;
+    double outside = 0;
+    for (size_t k = first; k < block->covers.count && block->covers.items[k].from == outside; k++)
+        outside = block->covers.items[k].to;
+    if (outside == 1) {
+        block->covers.count = first;
+        block->buried.items[owner] = SFS_WALL;
+    }
+    return true;
 }
 
-/* Whether the bounding circle of `a` lies in the circle inscribed in `b`. */
-static bool deep_within(const sfs_figure *a, const sfs_figure *b)
+/* Whether `over` is plainly over all of `owner` that is in the block; and counts that. */
+static bool bury(sfs_block *block, uint32_t owner, uint32_t over)
 {
+    const sfs_figure *a = &block->figures.items[owner], *b = &block->figures.items[over];
     double spare = b->radius * b->form->core - a->radius * a->form->reach;
     sfs_vec2 way = sfs_sub(a->centre, b->centre);
-    return spare > 0 && sfs_dot(way, way) < spare * spare;
+    bool within = block->buried.items[over] >= SFS_WALL
+                      ? sfs_figure_holds(b, sfs_box_centre(block->box))
+                      : spare > 0 && sfs_dot(way, way) < spare * spare;
+    block->buried.items[owner] += within;
+    return within;
+}
+
+/* Leaves the pairs whose outlines may cross within the block. */
+static void bury_contained(sfs_block *block)
+{
+    const int32_t *buried = block->buried.items;
+    size_t kept = 0;
+    for (size_t k = 0; k < block->pairs.count; k++) {
+        sfs_pair pair = block->pairs.items[k];
+        if (!bury(block, pair.first, pair.second) && !bury(block, pair.second, pair.first) &&
+            buried[pair.first] < SFS_WALL && buried[pair.second] < SFS_WALL)
+            block->pairs.items[kept++] = pair;
+    }
+    block->pairs.count = kept;
 }
 
 static bool cover_figures(sfs_block *block, sfs_error *err)
@@ -55,31 +85,20 @@ static bool cover_figures(sfs_block *block, sfs_error *err)
     if (!sfs_reserve(&block->figures, block->grains.count, err))
         return false;
     sfs_figure *figures = block->figures.items;
-    int32_t *buried = block->buried.items;
-    for (size_t i = 0; i < block->grains.count; i++)
+    for (uint32_t i = 0; i < block->grains.count; i++) {
         figures[i] = sfs_figure_of(&block->pattern->form, &block->grains.items[i]);
-    size_t kept = 0;
+        if (!cover_walls(block, i, err))
+            return false;
+    }
+    bury_contained(block);
+    if (block->pattern->params.opacity == 1)
+        sfs_drop_buried_pairs(block);
     for (size_t k = 0; k < block->pairs.count; k++) {
         sfs_pair pair = block->pairs.items[k];
-        if (deep_within(&figures[pair.first], &figures[pair.second]))
-            buried[pair.first]++;
-        else if (deep_within(&figures[pair.second], &figures[pair.first]))
-            buried[pair.second]++;
-        else
-            block->pairs.items[kept++] = pair;
-    }
-    bool opaque = block->pattern->params.opacity == 1;
-    for (size_t k = 0; k < kept; k++) {
-        sfs_pair pair = block->pairs.items[k];
-        if (opaque && (buried[pair.first] || buried[pair.second]))
-            continue;
         if (!cover_outline(block, pair.first, &figures[pair.second], err) ||
             !cover_outline(block, pair.second, &figures[pair.first], err))
             return false;
     }
-    for (uint32_t i = 0; i < block->grains.count; i++)
-        if (!(opaque && buried[i]) && !cover_walls(block, i, err))
-            return false;
     return true;
 }
 

@@ -44,7 +44,7 @@ sfs_rim sfs_rim_of(const sfs_form *form)
     if (form->shape == SFS_DISK)
         return (sfs_rim){1, {1}, {2 * M_PI}, {2 * M_PI}};
     sfs_rim rim = {.count = SFS_RIM_POINTS};
-    double half_side = form->half_side;
+    double half_side = sqrt(form->reach * form->reach - form->core * form->core);
     for (int k = 0; k < SFS_RIM_POINTS; k++) {
         double t = (k + 0.5) / SFS_RIM_POINTS;
         sfs_vec2 point = {form->core, half_side * t}, way = {0, half_side * 2 * form->sides};

@@ -251,7 +251,9 @@ static sfs_pattern *any_pattern(sfs_random *random)
     const double aspects[] = {1 + 1e-12, 1.01, 2, 20};
     sfs_pattern_params params = {.seed = sfs_random_bits(random), .radius_sd = 0.7};
     params.law = pick(random, 5);
+    const double scales[] = {1, 1, 1, 10, 1000};
     params.radius = 0.7 + 2 * sfs_random_uniform(random);
+    params.radius *= scales[pick(random, SFS_COUNT(scales))];
     params.shape = pick(random, 3);
     params.aspect = aspects[pick(random, 4)];
     params.sides = 3 + (int)pick(random, pick(random, 4) ? 4 : 30);
