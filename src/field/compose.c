@@ -328,7 +328,7 @@ static bool append(composition *list, sfs_field *step, sfs_error *err)
         return sfs_fail(err, EINVAL,
                         "at most %d steps can be composed, and %d with kinks or elements",
                         MOST_STEPS, SFS_MAX_STEPS);
-    if (!has_w || !sfs_field_sees_w(step)) {
+    if (!list->count || !has_w || !sfs_field_sees_w(step)) {
         list->steps[list->count++] = sfs_field_retain(step);
         return true;
     }
@@ -343,9 +343,10 @@ static bool append(composition *list, sfs_field *step, sfs_error *err)
 sfs_field *sfs_field_compose(sfs_field *const *steps, size_t count, sfs_error *err)
 {
     composition list = {0};
-    bool ok = count > 0 || sfs_fail(err, EINVAL, "there are no steps to compose");
+    bool ok = true;
     for (size_t k = 0; ok && k < count; k++)
         ok = append(&list, steps[k], err);
+    ok = ok && (list.count > 0 || sfs_fail(err, EINVAL, "there are no steps to compose"));
     sfs_field *field = ok ? join(&list, err) : NULL;
     release_steps(&list);
     return field;

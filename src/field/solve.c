@@ -155,7 +155,7 @@ static void seek(problem *p, sfs_batch *batch)
 static bool recover(const problem *earlier, sfs_batch *batch, bool last_resort)
 {
     sfs_batch lost;
-    size_t origin[SFS_BATCH], count = 0;
+    size_t origin[SFS_BATCH] = {0}, count = 0;
     for (size_t i = 0; i < batch->count; i++) {
         if (is_root(earlier, i))
             continue;

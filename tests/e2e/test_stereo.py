@@ -11,6 +11,7 @@ from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
 import harness
+import quadrature
 
 W, H = 160, 120
 LENS = "focal_length=400,k1=-0.2,k2=0.1,k3=0.05,p1=0.004,p2=-0.003"
@@ -165,3 +166,27 @@ def test_one_camera_sees_through_its_homography_and_lens():
 ])
 def test_impossible_views_are_refused(path, words):
     assert words in harness.refusal(f"{path}/png/frame_0010.png")
+
+
+def test_a_view_of_a_bulge_agrees_with_area_quadrature():
+    name = f"{PAIR},{LENS}"
+    rig = Rig(name)
+    k1, k2, p1, p2, k3 = rig.lens[0]
+
+    def move(x, y):
+        w = -9 * np.exp(-((x - 40) ** 2 + (y - 30) ** 2) / (2 * 6**2))
+        across, down, depth = (r[0] * x + r[1] * y + r[2] * w + r[3] for r in rig.poses[1])
+        a, b = across / depth, down / depth
+        r2 = a * a + b * b
+        radial = 1 + k1 * r2 + k2 * r2**2 + k3 * r2**3
+        return (79.5 + 400 * (a * radial + 2 * p1 * a * b + p2 * (r2 + 2 * a * a)),
+                59.5 + 400 * (b * radial + 2 * p2 * a * b + p1 * (r2 + 2 * b * b)))
+
+    column, row = (round(value) for value in move(44, 31))
+    columns, rows = range(column - 1, column + 2), range(row - 1, row + 2)
+    cell = quadrature.rectangle(32, 21, 57, 41)
+    expected = quadrature.coverage(quadrature.disks_of(name), [(cell, move)], columns, rows)
+    bulge = "bulge,amplitude=-9,radius=6,centre=40:30"
+    grey = harness.array(f"{name}/{bulge}/cam1/float/frame_0010.npy")
+    assert np.ptp(expected) > 0.01
+    assert np.abs(0.5 - (grey[np.ix_(rows, columns)] / 256 - 0.5) / 0.8 - expected).max() < 1e-7
