@@ -11,6 +11,7 @@
 #include "assess/cholesky.h"
 #include "assess/image.h"
 #include "base/buffer.h"
+#include "field/formula.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -155,12 +156,16 @@ static bool look(sfs_engine *engine, const sfs_set *set, sight *s, sfs_job *job,
         return false;
     sfs_scene scene;
     sfs_deformation_scene(still, 0, 0, &scene);
+    /* A configuration may have given the name to a deformation of its own. */
+    scene.deformation = sfs_formula_field(&(sfs_formulas){0}, err);
     scene.method = SFS_METHOD_EXACT;
     s->noise = scene.sensor.noise;
     int width = s->image.width, height = s->image.height;
-    bool ok = sfs_frame_render_part(engine, &scene, SFS_GREY, (set->width - width) / 2,
+    bool ok = scene.deformation &&
+              sfs_frame_render_part(engine, &scene, SFS_GREY, (set->width - width) / 2,
                                     (set->height - height) / 2, width, height, s->image.grey,
                                     (size_t)width * sizeof(double), job, err);
+    sfs_field_release(scene.deformation);
     sfs_deformation_release(still);
     /* Steps under the engine's bound are not the pattern's. */
     double top = ldexp(1, set->bits), step = ldexp(top, -20);

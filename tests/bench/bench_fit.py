@@ -55,7 +55,8 @@ def main(count):
         law, *numbers, _ = keys.values()
         print(f"{law:13}" + "".join(f"{number:5} " for number in numbers), end="| ")
         print(" ".join(f"{100 * error:+5.1f}" for error in errors.values()), end="  | ")
-        print(f"{found['distribution']:12} {seconds:.1f} s", "warned" * warning, "MISS" * (not good))
+        remark = " warned" * warning + " outside" * (not good)
+        print(f"{found['distribution']:12} {seconds:.1f} s{remark}")
     print(f"within target: {within}; outside, with a warning: {warned}; without one: {missed}")
     print(f"slowest: {slowest / TARGET_SECONDS:.2f} x the target")
 

@@ -22,7 +22,7 @@ def test_within_a_fifth(name, subset, tmp_path):
     with harness.Mount() as mount:
         rows = json.loads(mount.read(f"{name}/quality.json"))["displacement_noise"]
         folder = mount / name / "static,frames=1"
-        (result,) = clients.correlate("pyvale", folder, tmp_path, subset=subset, step=15)
+        (result,) = clients.correlate("pyvale", folder, tmp_path, subset, step=min(subset, 16))
     predicted = next(row["affine"] for row in rows if row["subset"] == subset)
     score = json.loads(harness.run("score", f"{name}/static,frames=1", result, "--json").stdout)
     ratios = np.array([predicted[axis] / score[f"rmse_{axis}"] for axis in "uv"])

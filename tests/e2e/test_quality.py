@@ -37,7 +37,7 @@ def matched_u(first, second, size):
     y, x = np.mgrid[:size, :size] - size // 2
     for top in range(4, len(first) - size - 4, size):
         for left in range(4, len(first) - size - 4, size):
-            at = np.s_[top : top + size, left : left + size]
+            at = slice(top, top + size), slice(left, left + size)
             terms = [g[at] * w for g in (fx, fy) for w in (1, x, y)] + [middle[at], 1 + 0 * x]
             matrix = np.reshape(terms, (8, -1)).T
             yield np.linalg.lstsq(matrix, (first - second)[at].ravel(), rcond=None)[0][0]
