@@ -11,6 +11,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/resource.h>
+#include <sys/sysinfo.h>
 #include <unistd.h>
 
 /* Each part is NULL until it is made. */
@@ -22,12 +23,14 @@ typedef struct server {
     sfs_receivers *receivers;
 } server;
 
-static void prepare_process(void)
+static void prepare_process(int threads)
 {
     /* Freed buffers stay with the process, since faulting in a frame's worth of new pages costs as
      * much as rendering it. The watch hands them back when the daemon is idle. */
     mallopt(M_MMAP_THRESHOLD, 32 << 20);
     mallopt(M_TRIM_THRESHOLD, 64 << 20);
+    /* Only the first arena can be trimmed in full, and a buffer is reused only within its own. */
+    mallopt(M_ARENA_MAX, ((threads ? threads : get_nprocs()) + 7) / 8);
 
     /* Each open file may hold an entry of the cache open. */
     struct rlimit files;
@@ -206,7 +209,7 @@ bool sfs_daemon_run(const sfs_mount_plan *plan, sfs_error *err)
 {
     sigset_t awaited;
     block_signals(&awaited);
-    prepare_process();
+    prepare_process(plan->threads);
     sfs_config *config =
         is_outside(plan, "cache", plan->cache, err) ? load_config(plan, plan->config, err) : NULL;
     server self = {.plan = plan};

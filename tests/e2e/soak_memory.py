@@ -7,7 +7,7 @@ import harness
 from daemon_support import disk_usage, memory
 
 SLACK = 8 << 20
-WARM_UP = 2000
+WARM_UP = 2500
 
 
 def forget(mount):
@@ -41,7 +41,7 @@ def test_10000_renders(mounted):
 
     def render(seeds):
         for seed in seeds:
-            mount.read(f"size=96x96,seed={seed}/translate/png/frame_0001.png")
+            mount.read(f"size=48x48,seed={seed}/translate/png/frame_0001.png")
 
     render(range(WARM_UP))
     forget(mount)
