@@ -60,6 +60,10 @@ def screenshot(mount: harness.Mount, folder: str) -> Image.Image:
             thunar.terminate()
 
 
+def save(picture: Image.Image, name: str) -> None:
+    picture.quantize(256, kmeans=4).save(Path(__file__).with_name(name), optimize=True)
+
+
 def main() -> None:
     shots = {}
     with harness.Mount() as mount:
@@ -70,14 +74,14 @@ def main() -> None:
             print(f"/{folder}: {mount.status()['renders'] - before} renders")
         print(mount.errors(), end="")
         with Image.open(mount / "radius=2/hole/preview.png") as preview:
-            preview.quantize(256, kmeans=4).save(Path(__file__).with_name("preview.png"), optimize=True)
+            save(preview, "preview.png")
     if len(sys.argv) > 1:
         for i, shot in enumerate(shots.values()):
             shot.save(Path(sys.argv[1], f"thunar-{i}.png"))
     picture = Image.new("RGB", (WIDTH, HEIGHT * len(PICTURED)))
     for i, folder in enumerate(PICTURED):
         picture.paste(shots[folder], (0, i * HEIGHT))
-    picture.quantize(256, kmeans=4).save(Path(__file__).with_name("thunar.png"), optimize=True)
+    save(picture, "thunar.png")
 
 
 if __name__ == "__main__":
