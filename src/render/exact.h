@@ -42,7 +42,8 @@ typedef struct sfs_sink {
  * a result. Any number of renders may use one at a time. */
 typedef struct sfs_engine sfs_engine;
 
-/* `budget` bounds what is kept, in bytes. Each working thread adds a few MB. */
+/* It keeps up to `budget` bytes of boundary, and as many of boundary cut at seams. Each working
+ * thread adds a few MB. */
 sfs_engine *sfs_engine_create(size_t budget, sfs_error *err);
 void sfs_engine_free(sfs_engine *engine);
 

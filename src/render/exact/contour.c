@@ -35,7 +35,10 @@ static uint32_t mark_of(const cover *c, int i, int j)
 static bool is_even(const cover *c, const sfs_terrain *terrain)
 {
     sfs_box near = sfs_box_grow(c->scope->window, 2 * SFS_BLOCK), image = terrain->image;
-    return !terrain->rough && !terrain->seams && !terrain->edges &&
+    /* Seams that stand still are traced once, so it does not pay to find the blocks without any. */
+    bool moving =
+        terrain->seams && sfs_hash_equal(c->scope->specimen->map->seam_key, (sfs_hash){0});
+    return !terrain->rough && !moving && !terrain->edges &&
            terrain->grade.bandwidth <= EVEN_BANDWIDTH && image.x0 >= near.x0 &&
            image.y0 >= near.y0 && image.x1 <= near.x1 && image.y1 <= near.y1;
 }

@@ -31,8 +31,8 @@ sfs_engine *sfs_engine_create(size_t budget, sfs_error *err)
         return NULL;
     pthread_mutex_init(&engine->lock, NULL);
     if ((engine->axes = sfs_memo_create(AXES_BUDGET, drop_axis, err)) &&
-        (engine->chunks = sfs_memo_create(budget / 2, drop_chunk, err)) &&
-        (engine->kept = sfs_memo_create(budget / 2, free, err)))
+        (engine->chunks = sfs_memo_create(budget, drop_chunk, err)) &&
+        (engine->kept = sfs_memo_create(budget, free, err)))
         return engine;
     sfs_engine_free(engine);
     return NULL;
