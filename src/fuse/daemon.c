@@ -20,6 +20,7 @@ typedef struct server {
     sfs_filesystem filesystem;
     sfs_pool *pool;
     struct fuse_session *session;
+    dev_t device;
     sfs_receivers *receivers;
 } server;
 
@@ -142,9 +143,10 @@ static bool attach(server *self, sfs_error *err)
         self->session = NULL;
         return sfs_fail(err, EIO, "cannot mount on %s", plan->mountpoint);
     }
+    self->device = sfs_mountpoint_device(plan->mountpoint);
     if (!(self->receivers = sfs_receivers_start(self->session, err)))
         return false;
-    sfs_mountpoint_widen_reads(plan->mountpoint);
+    sfs_mountpoint_widen_reads(self->device);
     return true;
 }
 
@@ -196,7 +198,10 @@ static void dismantle(server *self)
     sfs_receivers_stop(self->receivers);
     sfs_sources_free(self->filesystem.sources);
     if (self->session) {
-        fuse_session_unmount(self->session);
+        /* After a lazy unmount the place may be another daemon's. */
+        dev_t now = sfs_mountpoint_device(self->plan->mountpoint);
+        if (!now || now == self->device)
+            fuse_session_unmount(self->session);
         fuse_session_destroy(self->session);
     }
     sfs_pool_free(self->pool);

@@ -78,7 +78,7 @@ static bool is_dead(const char *path)
 static bool vacate(char *path, sfs_error *err)
 {
     while (is_dead(path))
-        if (!is_ours(path) || !unmount(path))
+        if (!(is_ours(path) && unmount(path)) && is_dead(path))
             return sfs_fail(err, EBUSY, "%s holds a dead mount; clear it with: fusermount3 -uz %s",
                             path, path);
     return !is_ours(path) ||
@@ -155,16 +155,22 @@ bool sfs_mountpoint_covers(const char *mountpoint, const char *path)
     return !sfs_mountpoint_is_descriptor(mountpoint) && enters(mountpoint, at, path, &links);
 }
 
-/* FUSE can lower the kernel's 128 KB but not raise it; root can, in sysfs, for this mount alone. */
-void sfs_mountpoint_widen_reads(const char *mountpoint)
+dev_t sfs_mountpoint_device(const char *mountpoint)
 {
-    struct stat about;
-    if (geteuid() != 0 || sfs_mountpoint_is_descriptor(mountpoint) || !is_ours(mountpoint) ||
-        stat(mountpoint, &about) != 0)
+    struct statx about;
+    if (sfs_mountpoint_is_descriptor(mountpoint) || !is_ours(mountpoint) ||
+        statx(AT_FDCWD, mountpoint, AT_STATX_DONT_SYNC, 0, &about) != 0)
+        return 0;
+    return makedev(about.stx_dev_major, about.stx_dev_minor);
+}
+
+/* FUSE can lower the kernel's 128 KB but not raise it; root can, in sysfs, for this mount alone. */
+void sfs_mountpoint_widen_reads(dev_t device)
+{
+    if (!device || geteuid() != 0)
         return;
     char path[64];
-    snprintf(path, sizeof path, "/sys/class/bdi/%u:%u/read_ahead_kb", major(about.st_dev),
-             minor(about.st_dev));
+    snprintf(path, sizeof path, "/sys/class/bdi/%u:%u/read_ahead_kb", major(device), minor(device));
     int setting = open(path, O_WRONLY | O_CLOEXEC);
     if (setting < 0)
         return;

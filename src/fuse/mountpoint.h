@@ -3,6 +3,8 @@
 
 #include "base/error.h"
 
+#include <sys/types.h>
+
 /* Whether it is /dev/fd/N: a connection that a privileged helper has already mounted. */
 bool sfs_mountpoint_is_descriptor(const char *path);
 
@@ -14,5 +16,8 @@ char *sfs_mountpoint_prepare(const char *given, sfs_error *err);
  * Nothing inside the mountpoint is touched. */
 bool sfs_mountpoint_covers(const char *mountpoint, const char *path);
 
+/* The device number of the specklefs that is mounted there now, or 0. Its daemon is not asked. */
+dev_t sfs_mountpoint_device(const char *mountpoint);
+
 /* Has the kernel read ahead in larger requests, if we may. Call it once the mount answers. */
-void sfs_mountpoint_widen_reads(const char *mountpoint);
+void sfs_mountpoint_widen_reads(dev_t device);

@@ -21,6 +21,13 @@ def read_time(path):
     return time.perf_counter() - start
 
 
+def load_time(path):
+    """Seconds to read a whole file into new memory, as an image library does."""
+    start = time.perf_counter()
+    path.read_bytes()
+    return time.perf_counter() - start
+
+
 def row(name, figure, target, detail):
     print(f"{name:<44}{figure:>10}  {target:<14}{detail}", flush=True)
 
@@ -42,7 +49,7 @@ def peak_memory(mount, path):
     row("16384x16384 PNG: peak over its size", f"{(peak - size) / 1e6:.0f} MB", "under 512", detail)
 
 
-def cached_read(mount, path, from_disk):
+def cached_read(mount, path, name, timer, from_disk=False):
     (entry,) = stored(mount)
     with open(entry) as file:
         os.fsync(file)  # only clean pages can be evicted
@@ -52,12 +59,11 @@ def cached_read(mount, path, from_disk):
         for file, taken in times.items():
             if from_disk:
                 evict_pages(entry)
-            taken.append(read_time(file))
+            taken.append(timer(file))
         assert mount.status()["renders"] == 0
     direct, mounted = (path.stat().st_size / 1e6 / statistics.median(t) for t in times.values())
-    name = "cached read, " + ("from the disk" if from_disk else "entry in the page cache")
     detail = f"{mounted:.0f} MB/s through the mount, {direct:.0f} directly"
-    row(name, f"{mounted / direct:.2f} x", "at least 0.5" if from_disk else "", detail)
+    row(f"cached read, {name}", f"{mounted / direct:.2f} x", "at least 0.5" if from_disk else "", detail)
 
 
 def stat_under_load():
@@ -83,8 +89,9 @@ def main():
         path = mount / "size=16384x16384/translate/png/frame_0005.png"
         peak_memory(mount, path)
         remount(mount)
-        cached_read(mount, path, from_disk=True)
-        cached_read(mount, path, from_disk=False)
+        cached_read(mount, path, "from the disk", read_time, from_disk=True)
+        cached_read(mount, path, "entry in memory, whole", load_time)
+        cached_read(mount, path, "entry in memory, in pieces", read_time)
     stat_under_load()
 
 

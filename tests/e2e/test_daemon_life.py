@@ -87,6 +87,16 @@ def test_a_start_clears_our_dead_mount(mount):
     assert mount.stop() == 0 and not mount.is_mounted()
 
 
+def test_an_old_daemon_leaves_the_mount_of_a_new_one_alone(mount):
+    old = mount.process
+    with open(mount / "README.txt"):  # keeps the old one alive
+        subprocess.run(["fusermount3", "-uz", mount], check=True)
+        mount.start()
+        old.terminate()
+        assert old.wait(harness.PATIENCE) == 0
+    assert mount.read(FRAME) == harness.cat(FRAME)
+
+
 @pytest.mark.threads
 @pytest.mark.sanitize
 @pytest.mark.parametrize("change", ["seed = 2", "base = dic-challenge"])
