@@ -9,6 +9,7 @@ import resource
 import subprocess
 
 import numpy as np
+from scipy.special import ndtr
 
 import harness
 
@@ -53,6 +54,19 @@ def differ_rounded_down(experiment, runs):
     """Table 4 with the integer part of Algorithm 1 in place of our rounding."""
     first, second = (np.floor(grey_level(experiment, run.coverage)) for run in runs)
     return np.mean(first != second)
+
+
+def predicted_difference(experiment, seed, offset, alpha=0.1):
+    """Table 4 for a whole image, from its exact values and the spread that Eq. 16 gives them.
+
+    A level is the integer part of grey + offset.
+    """
+    coverage = harness.coverage(f"paper-exp{experiment},seed={seed}/static")
+    variance = np.maximum(coverage * (1 - coverage), 1e-30)
+    spread = alpha * np.sqrt(np.pi / 2 * np.minimum(512 * variance, 1))
+    grey = grey_level(experiment, coverage) + offset
+    crosses = ndtr(-abs(grey - np.rint(grey)) / spread)
+    return np.mean(2 * crosses * (1 - crosses))
 
 
 def agreement(experiment, deformation, alpha, count, bits=8):

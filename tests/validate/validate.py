@@ -76,6 +76,15 @@ def monte_carlo(report, count):
     return plain_runs
 
 
+def predictions(report):
+    report.begin("predicted", "Table 4 at alpha 0.1, predicted from exact images", "experiment",
+                 "the paper", "our pattern", "the same, rounded down", "20 patterns, rounded down")
+    for experiment, percent in zip(EXPERIMENTS, TABLE_4[0.1, paper.PLAIN]):
+        shares = [paper.predicted_difference(experiment, seed, 0) for seed in range(1, 21)]
+        report.row(experiment, f"{percent}%", f"{paper.predicted_difference(experiment, 1, 0.5):.1%}",
+                   f"{shares[0]:.1%}", f"{min(shares):.1%} to {max(shares):.1%}")
+
+
 def times(report, plain_runs, count):
     model = re.search(r"model name\s*: (.*)", pathlib.Path("/proc/cpuinfo").read_text())
     report.begin("table-3", "Table 3: one frame. The paper's times are from different hardware",
@@ -144,6 +153,7 @@ def main():
     fits = noise(report)
     inverses(report)
     times(report, monte_carlo(report, options.pixels), options.pixels)
+    predictions(report)
     if options.write:
         report.write_page()
         pictures.draw_validation(errors, fits)
