@@ -133,9 +133,9 @@ static bool measure_travel(const blur *b, sfs_range span, double *travel, sfs_er
         STEPS = 13
     }; /* a prime, so that few vibrations keep in step */
     const sfs_field *map = b->specimen->map;
-    sfs_box window = sfs_view_window(&b->view), box;
+    sfs_box box;
     *travel = 0;
-    if (!sfs_field_reach(map, b->view.t, window, &box, err))
+    if (!sfs_field_reach(map, b->view.t, sfs_view_window(&b->view), &box, err))
         return false;
     if (sfs_box_is_empty(box))
         return true;
@@ -150,8 +150,7 @@ static bool measure_travel(const blur *b, sfs_range span, double *travel, sfs_er
         map->ops->eval(map, span.low + b->duration * step / STEPS, NULL, &batch);
         for (int i = 0; i < SIDE * SIDE; i++) {
             sfs_vec2 now = {batch.u[i] / b->view.sigma_x, batch.v[i] / b->view.sigma_y};
-            sfs_vec2 seen = {batch.x[i] + batch.u[i], batch.y[i] + batch.v[i]};
-            if (step > 0 && sfs_box_holds(window, seen))
+            if (step > 0)
                 *travel = sfs_max(STEPS * sfs_length(sfs_sub(now, before[i])), *travel);
             before[i] = now;
         }

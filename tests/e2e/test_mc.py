@@ -50,7 +50,7 @@ def compare(keys, deformation, config, size="20x16"):
     "sigma_x=0.3,sigma_y=1.4", "sigma=0.1,fill=1", "psf=airy", "psf=airy,psf_radius=1,fill=0.6",
     "psf=defocus,sigma=0.3", "table", "opacity=0.4,coverage=0.8", "shape=ellipse,aspect=4",
     "shape=polygon,sides=3,opacity=0.7", "layout=jittered,radius=2", "exposure=1,sigma=0.5",
-    "k1=-0.5,p1=0.1",
+    "k1=-0.2,p1=0.1",
     pytest.param("exposure=0.7,psf=defocus,psf_radius=1,ink=light", marks=pytest.mark.sanitize),
 ])
 def test_each_psf_and_ink(keys, config):

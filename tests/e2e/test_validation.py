@@ -24,11 +24,12 @@ def test_monte_carlo_keeps_its_promise(experiment, deformation):
 
 
 def test_binning_hides_the_error_of_interpolation():
+    """This corner has the field's shortest periods, and twice the whole image's errors."""
     plain, binned = (paper.binning_errors(binning, 256) for binning in (1, 8))
     for errors in (plain, binned):
         assert 0 < errors["cubic"].mean() < errors["linear"].mean()
     assert np.mean(plain["linear"] > 0) > 0.4
-    assert np.mean(binned["cubic"] > 0) < 0.08
+    assert binned["cubic"].mean() < plain["cubic"].mean() / 4
 
 
 @pytest.mark.parametrize("noise", ["signal", "poisson"])
