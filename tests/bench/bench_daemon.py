@@ -63,7 +63,8 @@ def cached_read(mount, path, name, timer, from_disk=False):
         assert mount.status()["renders"] == 0
     direct, mounted = (path.stat().st_size / 1e6 / statistics.median(t) for t in times.values())
     detail = f"{mounted:.0f} MB/s through the mount, {direct:.0f} directly"
-    row(f"cached read, {name}", f"{mounted / direct:.2f} x", "at least 0.5" if from_disk else "", detail)
+    target = "at least 0.5" if from_disk else ""
+    row(f"cached read, {name}", f"{mounted / direct:.2f} x", target, detail)
 
 
 def stat_under_load():
