@@ -31,8 +31,9 @@ static bool choice_at(const sfs_key *key, int index, char word[static 24])
     const char *list = key->choices;
     for (; index > 0; index--) {
         list = strchr(list, '|');
-        if (!list++)
+        if (!list)
             return false;
+        list++;
     }
     snprintf(word, 24, "%.*s", (int)strcspn(list, "|"), list);
     return true;
