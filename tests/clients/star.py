@@ -11,7 +11,8 @@ import harness
 
 STAR = "dic-challenge/star,frames=1"
 AT_REST = "dic-challenge-noisy/static,frames=1"
-SETTINGS = dict(subset=17, step=4, box=(16, 218, 1984, 282))
+BAND = (16, 218, 1984, 282)
+NARROW_BAND = (16, 246, 1984, 254)  # for SUN-DIC, which takes minutes for the other
 FORMATS = {
     "points": "d",
     "failed": "d",
@@ -25,8 +26,9 @@ FORMATS = {
 
 def score(tool, mount, out):
     shutil.rmtree(out / tool, ignore_errors=True)
-    (star,) = clients.correlate(tool, mount / STAR, out / tool / "star", **SETTINGS)
-    (floor,) = clients.correlate(tool, mount / AT_REST, out / tool / "floor", **SETTINGS)
+    settings = dict(subset=17, step=4, box=NARROW_BAND if tool == "sun-dic" else BAND)
+    (star,) = clients.correlate(tool, mount / STAR, out / tool / "star", **settings)
+    (floor,) = clients.correlate(tool, mount / AT_REST, out / tool / "floor", **settings)
     options = dict(noise_floor=floor, report=out / f"{tool}.html")
     done = harness.run("score", STAR, star, "--json", *clients.TOOLS[tool], **options)
     sys.stderr.write(done.stderr)
