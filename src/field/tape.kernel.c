@@ -36,13 +36,6 @@ static inline vdouble vabs(vdouble a)
     return (vdouble)((vlong)a & INT64_MAX);
 }
 
-static inline vdouble by_lanes(sfs_op op, vdouble a, vdouble b)
-{
-    for (int k = 0; k < SFS_LANES; k++)
-        a[k] = sfs_op_apply(op, a[k], b[k], 0);
-    return a;
-}
-
 /* The angle less n quarter turns, with pi/2 in three parts, of which the first two have 33 bits so
  * that their products are exact (Cody and Waite). */
 static inline vdouble reduced(vdouble angle, vdouble n)
@@ -146,6 +139,13 @@ static inline vdouble reciprocal(vdouble b)
 #elif SFS_LANES == 4
 #define LIBRARY(op, name, ulps, ...) Sleef_##name##d4_##ulps##avx2(__VA_ARGS__)
 #else
+static inline vdouble by_lanes(sfs_op op, vdouble a, vdouble b)
+{
+    for (int k = 0; k < SFS_LANES; k++)
+        a[k] = sfs_op_apply(op, a[k], b[k], 0);
+    return a;
+}
+
 #define LIBRARY(op, name, ulps, ...) by_lanes(op, a, b)
 #endif
 
