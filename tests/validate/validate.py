@@ -81,8 +81,9 @@ def predictions(report):
                  "the paper", "our pattern", "the same, rounded down", "20 patterns, rounded down")
     for experiment, percent in zip(EXPERIMENTS, TABLE_4[0.1, paper.PLAIN]):
         shares = [paper.predicted_difference(experiment, seed, 0) for seed in range(1, 21)]
-        report.row(experiment, f"{percent}%", f"{paper.predicted_difference(experiment, 1, 0.5):.1%}",
-                   f"{shares[0]:.1%}", f"{min(shares):.1%} to {max(shares):.1%}")
+        ours = paper.predicted_difference(experiment, 1, 0.5)
+        report.row(experiment, f"{percent}%", f"{ours:.1%}", f"{shares[0]:.1%}",
+                   f"{min(shares):.1%} to {max(shares):.1%}")
 
 
 def times(report, plain_runs, count):
