@@ -1,2 +1,2 @@
-# The render queue knows nothing of FUSE, so it has a unit test.
-$(BUILD)/tests/unit/libsupport.a: $(BUILD)/src/fuse/queue.o
+# These know nothing of FUSE, so they have unit tests.
+$(BUILD)/tests/unit/libsupport.a: $(BUILD)/src/fuse/queue.o $(BUILD)/src/fuse/registry.o

@@ -1,12 +1,11 @@
 #include "fuse/inode.h"
 
 #include "base/array.h"
+#include "fuse/registry.h"
 
 #include <limits.h>
-#include <malloc.h>
 #include <math.h>
 #include <pthread.h>
-#include <search.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,7 +19,7 @@ enum {
 };
 
 typedef struct inode {
-    sfs_hash key; /* first, so that an inode is its own key */
+    sfs_record record;
     struct inode *parent;
     sfs_node_type type;
 
@@ -39,17 +38,11 @@ struct sfs_inodes {
     gid_t group;
 
     pthread_mutex_t lock; /* guards all below */
-    void *by_key;         /* a tsearch tree */
-    size_t count, peak;
+    sfs_registry known;
     double epoch;           /* grows with each refresh */
     sfs_node *origin;       /* the root, as of the last refresh */
     pid_t refused[CALLERS]; /* by remainder, 1 + each thread whose last open was stale */
 };
-
-static int by_key(const void *first, const void *second)
-{
-    return memcmp(first, second, sizeof(sfs_hash));
-}
 
 static inode *inode_of(const sfs_inodes *table, fuse_ino_t id)
 {
@@ -104,10 +97,10 @@ ino_t sfs_inode_number(const char *path, const char *name)
     return number_of(joined, strlen(joined));
 }
 
-static void free_inode(void *node)
+static void drop_origin(void *context, sfs_record *record)
 {
-    sfs_node_release(((inode *)node)->origin);
-    free(node);
+    (void)context;
+    sfs_node_release(((inode *)record)->origin);
 }
 
 /* Needs the lock. */
@@ -122,33 +115,22 @@ static void renew_origin(const sfs_inodes *table, inode *node)
 static inode *intern(sfs_inodes *table, inode *parent, const sfs_node_info *about)
 {
     sfs_hash key = key_of(about);
-    inode **found = tfind(&key, &table->by_key, by_key);
-    if (found) {
-        (*found)->references++;
-        renew_origin(table, *found);
-        return *found;
+    inode *node = (inode *)sfs_registry_find(&table->known, key);
+    if (!node) {
+        size_t length = strlen(about->path) + 1;
+        if (!(node = (inode *)sfs_registry_add(&table->known, key, sizeof *node + length)))
+            return NULL;
+        node->parent = parent;
+        node->type = about->type;
+        node->identity = about->identity;
+        node->size = about->size;
+        node->mtime = fmax(table->epoch, about->modified);
+        memcpy(node->path, about->path, length);
+        if (parent)
+            parent->references++;
     }
-    size_t length = strlen(about->path) + 1;
-    inode *node = malloc(sizeof *node + length);
-    if (!node)
-        return NULL;
-    *node = (inode){.key = key,
-                    .parent = parent,
-                    .type = about->type,
-                    .references = 1,
-                    .identity = about->identity,
-                    .size = about->size,
-                    .mtime = fmax(table->epoch, about->modified)};
-    memcpy(node->path, about->path, length);
-    if (!tsearch(node, &table->by_key, by_key)) {
-        free(node);
-        return NULL;
-    }
+    node->references++;
     renew_origin(table, node);
-    if (parent)
-        parent->references++;
-    if (++table->count > table->peak)
-        table->peak = table->count;
     return node;
 }
 
@@ -175,7 +157,8 @@ void sfs_inodes_free(sfs_inodes *table)
 {
     if (!table)
         return;
-    tdestroy(table->by_key, free_inode);
+    sfs_registry_each(&table->known, drop_origin, NULL);
+    sfs_registry_clear(&table->known);
     sfs_node_release(table->origin);
     pthread_mutex_destroy(&table->lock);
     free(table);
@@ -187,17 +170,11 @@ void sfs_inodes_forget(sfs_inodes *table, fuse_ino_t id, uint64_t count)
     inode *node = inode_of(table, id);
     for (; node != table->root && (node->references -= count) == 0; count = 1) {
         inode *parent = node->parent;
-        tdelete(node, &table->by_key, by_key);
-        table->count--;
-        free_inode(node);
+        sfs_node_release(node->origin);
+        sfs_registry_remove(&table->known, &node->record);
         node = parent;
     }
-    bool shrunk = table->peak > 1024 && table->count < table->peak / 4;
-    if (shrunk)
-        table->peak = table->count;
     pthread_mutex_unlock(&table->lock);
-    if (shrunk)
-        malloc_trim(0);
 }
 
 /* Records the present state of a folder or a live file. True if it has changed. */
@@ -296,7 +273,7 @@ sfs_node *sfs_inodes_node(sfs_inodes *table, fuse_ino_t id, sfs_error *err)
 {
     const inode *node = inode_of(table, id);
     sfs_node *found = sfs_tree_find(table->tree, node->path, err);
-    if (found && sfs_hash_equal(key_of(sfs_node_about(found)), node->key))
+    if (found && sfs_hash_equal(key_of(sfs_node_about(found)), node->record.key))
         return found;
     if (found || err->code != ENOMEM)
         sfs_error_set(err, ESTALE, "%s has changed", node->path);
@@ -318,7 +295,7 @@ static sfs_node *find_at_origin(sfs_inodes *table, const inode *node)
         found = sfs_node_child(parent, strsep(&rest, "/"), &ignored);
         sfs_node_release(parent);
     }
-    if (found && sfs_hash_equal(key_of(sfs_node_about(found)), node->key))
+    if (found && sfs_hash_equal(key_of(sfs_node_about(found)), node->record.key))
         return found;
     sfs_node_release(found);
     return NULL;
@@ -338,12 +315,10 @@ sfs_node *sfs_inodes_open(sfs_inodes *table, fuse_ino_t id, pid_t caller, sfs_er
 
 typedef SFS_ARRAY(inode *) inode_list;
 
-static void collect(const void *place, VISIT visit, void *list)
+static void collect(void *list, sfs_record *record)
 {
-    if (visit != postorder && visit != leaf)
-        return;
     inode_list *known = list;
-    inode *node = *(inode *const *)place;
+    inode *node = (inode *)record;
     node->references++;
     known->items[known->count++] = node;
 }
@@ -378,9 +353,9 @@ bool sfs_inodes_refresh(sfs_inodes *table, struct fuse_session *session, sfs_err
     table->origin = origin;
     /* A new whole second, since rsync compares no finer. */
     table->epoch = fmax(wall_clock(), floor(table->epoch) + 1);
-    bool ok = sfs_reserve(&known, table->count, err);
+    bool ok = sfs_reserve(&known, table->known.count, err);
     if (ok)
-        twalk_r(table->by_key, collect, &known);
+        sfs_registry_each(&table->known, collect, &known);
     pthread_mutex_unlock(&table->lock);
     for (size_t i = 0; i < known.count; i++) {
         refresh(table, known.items[i], session);

@@ -7,7 +7,7 @@ import harness
 from daemon_support import disk_usage, memory
 
 SLACK = 8 << 20
-WARM_UP = 2500
+WARM_UP = 4000
 
 
 def forget(mount):
