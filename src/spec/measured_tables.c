@@ -192,54 +192,78 @@ bool sfs_model_read_nodes(sfs_model *model, const sfs_input *input, sfs_node_tab
     return ok && model->nodes.count && sort_nodes(model, err);
 }
 
-/* "n1", "Node 2", "Nodes", or Ansys's letters I to P. */
-static bool heads_a_node(const char *heading)
+/* Where the column comes among an element's nodes, or -1 if it holds none: 2 for "n2" or "Node 2",
+ * 0 for "Nodes", and with `lettered`, 1 to 8 for Ansys's I to P. */
+static long node_rank(const char *heading, bool lettered)
 {
     static const char *const names[] = {
         "n",         "node",       "nodes",        "nodeid", "nodeids", "nid",
         "nodelabel", "nodelabels", "connectivity", "v",      "vertex"};
     char letters[16] = "";
-    for (size_t n = 0; *heading && n < sizeof letters - 1; heading++)
-        if (sfs_lower(*heading) >= 'a' && sfs_lower(*heading) <= 'z')
-            letters[n++] = sfs_lower(*heading);
-    bool found = letters[0] >= 'i' && letters[0] <= 'p' && !letters[1];
+    const char *c = heading;
+    for (size_t n = 0; *c && n < sizeof letters - 1; c++)
+        if (sfs_lower(*c) >= 'a' && sfs_lower(*c) <= 'z')
+            letters[n++] = sfs_lower(*c);
+    if (lettered && letters[0] >= 'i' && letters[0] <= 'p' && !letters[1])
+        return letters[0] - 'i' + 1;
     for (size_t i = 0; i < SFS_COUNT(names); i++)
-        found = found || strcmp(letters, names[i]) == 0;
-    return found;
+        if (strcmp(letters, names[i]) == 0)
+            return strtol(heading + strcspn(heading, "0123456789"), NULL, 10);
+    return -1;
 }
 
-/* The nodes are in the columns from `first` to before `end`. */
 typedef struct element_columns {
     int number; /* or -1 */
-    size_t first, end;
+    size_t count;
+    size_t nodes[32]; /* more than any element has */
+    long ranks[32];
 } element_columns;
+
+static void add_column(element_columns *c, size_t column, long rank)
+{
+    if (c->count == SFS_COUNT(c->nodes))
+        return;
+    size_t i = c->count++;
+    for (; i > 0 && c->ranks[i - 1] > rank; i--) {
+        c->nodes[i] = c->nodes[i - 1];
+        c->ranks[i] = c->ranks[i - 1];
+    }
+    c->nodes[i] = column;
+    c->ranks[i] = rank;
+}
 
 static bool find_element_columns(const sfs_table *table, element_columns *c, sfs_error *err)
 {
-    *c = (element_columns){sfs_table_find(table, ELEMENT_NAMES), 0, 0};
-    while (c->first < table->columns && !heads_a_node(table->headings[c->first].name))
-        c->first++;
-    for (c->end = c->first; c->end < table->columns; c->end++)
-        if (*table->headings[c->end].name && !heads_a_node(table->headings[c->end].name))
-            break;
+    *c = (element_columns){.number = sfs_table_find(table, ELEMENT_NAMES)};
+    bool lettered = sfs_table_find(table, "i") >= 0 && sfs_table_find(table, "k") >= 0;
+    long rank = -1; /* a column with no heading goes on from the one before */
+    for (size_t column = 0; column < table->columns; column++) {
+        if (*table->headings[column].name)
+            rank = node_rank(table->headings[column].name, lettered);
+        if (rank >= 0)
+            add_column(c, column, rank);
+    }
     /* "Elements and nodes" may be a title. */
-    if (c->first == table->columns || (table->header_in_doubt && c->number < 0 && c->first > 1))
-        *c = (element_columns){0, 1, table->columns};
-    for (size_t column = c->first; column < c->end; column++)
-        if (!sfs_table_check(table, column, true, err))
+    if (c->count == 0 || (table->header_in_doubt && c->number < 0 && c->nodes[0] > 1)) {
+        *c = (element_columns){.number = 0};
+        for (size_t column = 1; column < table->columns; column++)
+            add_column(c, column, 0);
+    }
+    for (size_t k = 0; k < c->count; k++)
+        if (!sfs_table_check(table, c->nodes[k], true, err))
             return false;
     return true;
 }
 
 /* Nodes with no numbers count from 0 or from 1, as the elements show. */
-static bool number_nodes(sfs_model *model, const sfs_table *table, element_columns c,
+static bool number_nodes(sfs_model *model, const sfs_table *table, const element_columns *c,
                          sfs_error *err)
 {
     double least = INFINITY, most = -INFINITY;
     for (size_t row = 0; row < table->rows; row++)
-        for (size_t column = c.first; column < c.end; column++) {
-            least = sfs_min(sfs_table_row(table, row)[column], least);
-            most = sfs_max(sfs_table_row(table, row)[column], most);
+        for (size_t k = 0; k < c->count; k++) {
+            least = sfs_min(sfs_table_row(table, row)[c->nodes[k]], least);
+            most = sfs_max(sfs_table_row(table, row)[c->nodes[k]], most);
         }
     if (least > 0 && most < (double)model->nodes.count)
         return sfs_fail_line(err, model->path, model->nodes.items[0].label.line,
@@ -250,19 +274,20 @@ static bool number_nodes(sfs_model *model, const sfs_table *table, element_colum
     return true;
 }
 
-static bool read_element(sfs_model *model, const sfs_table *table, size_t row, element_columns c,
-                         sfs_error *err)
+static bool read_element(sfs_model *model, const sfs_table *table, size_t row,
+                         const element_columns *c, sfs_error *err)
 {
     sfs_label label = {(int64_t)row + 1, table->lines[row]};
-    if (c.number >= 0 && !read_number(table, row, (size_t)c.number, &label.number, err))
+    if (c->number >= 0 && !read_number(table, row, (size_t)c->number, &label.number, err))
         return false;
     /* Short rows end in empty cells, or in zeros where no node has that number. */
     const double *cells = sfs_table_row(table, row);
-    while (c.end > c.first &&
-           (isnan(cells[c.end - 1]) ||
-            (cells[c.end - 1] == 0 && sfs_model_find(model, 0) == SFS_MESH_NONE)))
-        c.end--;
-    sfs_element element = {.count = (uint32_t)(c.end - c.first)};
+    sfs_element element = {.count = (uint32_t)c->count};
+    for (; element.count > 0; element.count--) {
+        double last = cells[c->nodes[element.count - 1]];
+        if (!isnan(last) && (last != 0 || sfs_model_find(model, 0) != SFS_MESH_NONE))
+            break;
+    }
     if (element.count < 3 || element.count == 5 || element.count == 7 || element.count > 9)
         return sfs_table_refuse(table, row, err,
                                 "element %" PRId64
@@ -271,7 +296,7 @@ static bool read_element(sfs_model *model, const sfs_table *table, size_t row, e
                                 label.number, element.count);
     for (uint32_t k = 0; k < element.count; k++) {
         int64_t number = 0;
-        if (!read_number(table, row, c.first + k, &number, err))
+        if (!read_number(table, row, c->nodes[k], &number, err))
             return false;
         element.nodes[k] = sfs_model_find(model, number);
         if (element.nodes[k] == SFS_MESH_NONE)
@@ -310,9 +335,9 @@ bool sfs_model_read_elements(sfs_model *model, const sfs_input *input, sfs_error
     model->elements.count = model->element_labels.count = 0;
     bool ok = parse(input, "element", SFS_TABLE_RAGGED, &table, err) &&
               find_element_columns(&table, &c, err) &&
-              (model->numbered || number_nodes(model, &table, c, err));
+              (model->numbered || number_nodes(model, &table, &c, err));
     for (size_t row = 0; ok && row < table.rows; row++)
-        ok = read_element(model, &table, row, c, err);
+        ok = read_element(model, &table, row, &c, err);
     sfs_table_free(&table);
     return ok && model->elements.count && check_element_numbers(model, err);
 }

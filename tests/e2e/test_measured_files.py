@@ -90,6 +90,9 @@ EXPORTS = {
                        elements="1,11,12,5,4\n2,12,30,6,0\n3,12,6,5,0\n"),
     "no numbers, from 0": dict(nodes="x,y,u,v\n" + rows("{x},{y},{u},{v}"),
                                elements="n1,n2,n3,n4\n0,1,4,3\n1,2,5,\n1,5,4,\n"),
+    "columns out of order": dict(
+        nodes=PLAIN_NODES,
+        elements="n2,n1,m,element,n4,n3\n12,11,7,1,4,5\n30,12,7,2,,6\n6,12,7,3,,5\n"),
     "Abaqus CSV report": dict(
         nodes="ODB Name,Step,Frame,Part Instance Name,    Node Label,X,Y,Z,Section Name,"
               "Material Name,Section Point,          U-U1,          U-U2\n" +
