@@ -80,16 +80,11 @@ static void eval(const sfs_field *field, double t, const sfs_run *runs, sfs_batc
     const sfs_cell_kernel *kernel = SFS_PICK_KERNEL(sfs_cell_kernel);
     sfs_blend blend = sfs_blend_at(l->steps, t);
     sfs_cell cell = {.origin = {l->x.origin, l->y.origin}, .trend = trend_at(l, &blend)};
-    uint64_t own[SFS_BATCH];
-    for (size_t i = 0; !runs && i < batch->count; i++)
-        own[i] = patch_at(l, batch->x[i], batch->y[i]);
     for (size_t first = 0, end; first < batch->count; first = end) {
-        uint64_t patch = runs ? runs->patch.id[0] : own[first];
-        if (runs)
-            end = runs++->end;
-        else
-            for (end = first + 1; end < batch->count && own[end] == patch;)
-                end++;
+        uint64_t patch = runs ? runs->patch.id[0] : patch_at(l, batch->x[first], batch->y[first]);
+        end = runs ? runs++->end : first + 1;
+        while (!runs && end < batch->count && patch_at(l, batch->x[end], batch->y[end]) == patch)
+            end++;
         load_cell(l, &blend, column_of(patch), row_of(patch), &cell);
         kernel->eval(l->basis, &cell, batch, first, end < batch->count ? end : batch->count);
     }

@@ -101,7 +101,9 @@ static char *put_value(char *end, const table *t, double value)
 {
     if (!isfinite(value)) {
         const char *word = isnan(value) ? "NaN" : value < 0 ? "-Inf" : "Inf";
-        return memcpy(end - strlen(word), word, strlen(word));
+        for (size_t i = strlen(word); i-- > 0;)
+            *--end = word[i];
+        return end;
     }
     const uint64_t unit = 10000000000000000;
     decimal d = decimal_of(t, fabs(value));

@@ -58,7 +58,8 @@ static bool read_block(TIFF *tiff, const layout *l, uint32_t x0, uint32_t y0, vo
     bool separate = l->planar == PLANARCONFIG_SEPARATE;
     size_t area = (size_t)l->block_width * l->block_height, step = separate ? 1 : l->samples;
     tmsize_t size = (tmsize_t)(area * step * l->bits / 8);
-    for (uint16_t plane = 0; plane < (separate ? colours_of(l) : 1); plane++) {
+    uint16_t planes = separate ? (uint16_t)colours_of(l) : 1;
+    for (uint16_t plane = 0; plane < planes; plane++) {
         void *to = (char *)block + plane * size;
         if ((TIFFIsTiled(tiff)
                  ? TIFFReadEncodedTile(tiff, TIFFComputeTile(tiff, x0, y0, 0, plane), to, size)

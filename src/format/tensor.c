@@ -48,7 +48,7 @@ static double decode(const storage *s, const uint8_t *item)
 {
     uint64_t bits =
         s->big_endian ? sfs_get_big(item, s->item_size) : sfs_get_little(item, s->item_size);
-    uint64_t sign = (uint64_t)1 << (8 * s->item_size - 1);
+    uint64_t sign = (uint64_t)1 << ((8 * s->item_size - 1) % 64);
     if (s->kind != 'f')
         return s->kind == 'u' ? (double)bits : (double)(int64_t)((bits ^ sign) - sign);
     union {

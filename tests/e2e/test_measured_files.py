@@ -217,7 +217,7 @@ def test_scale_origin_and_y_up(case):
 def test_the_manifest_says_how_a_model_was_fitted(case):
     config = case("mesh", "y_up = yes", nodes=PLAIN_NODES, elements=PLAIN_ELEMENTS)
     manifest = json.dumps(json.loads(harness.cat(f"{SET}/d/manifest.json", config=config)))
-    scale, x, y = re.search(r"fitted .* scale = (\S+) and origin = (\S+), (\S+):", manifest).groups()
+    scale, x, y = re.search(r"fitted.* scale = (\S+) and origin = (\S+), (\S+):", manifest).groups()
     assert [float(scale), float(x), float(y)] == pytest.approx([0.975, 0.15, 7.9])
     assert np.array_equal(truth(config), truth(config, name=f"d,scale={scale},origin={x}:{y}"),
                           equal_nan=True)

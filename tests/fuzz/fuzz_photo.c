@@ -9,8 +9,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     sfs_photo photo;
     sfs_error err = {0};
-    if (!sfs_photo_read(data, size, &photo, &err))
+    if (!sfs_photo_read(data, size, &photo, &err)) {
         assert(err.code == EINVAL && *err.text && !photo.grey);
+        return 0;
+    }
     for (int i = 0; i < photo.width * photo.height; i++)
         assert(photo.grey[i] >= 0 && photo.grey[i] < (float)(1 << photo.bits));
     free(photo.grey);

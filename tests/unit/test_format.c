@@ -38,7 +38,8 @@ static uint8_t *written(sfs_format format, const sfs_raster *shape, const void *
 {
     size_t size = sfs_format_size(format, shape), place = sfs_format_place(format, shape);
     assert_true(size > 0);
-    uint8_t *file = memset(malloc(size), 0x55, size), *again = memset(malloc(size), 0xaa, size);
+    uint8_t *file = memset(sfs_alloc(size, 1, &err), 0x55, size);
+    uint8_t *again = memset(sfs_alloc(size, 1, &err), 0xaa, size);
     assert_true(sfs_format_write(format, shape, array, file, NULL, &err));
     assert_int_equal(place % sfs_sample_bytes(shape->sample), 0);
     if (place)

@@ -1,6 +1,6 @@
 """Usage: measure.py MOUNT/SET/DEFORMATION, with the interpreter that has pyvale.
 
-Correlates frames 0 and 1 within the specimen's mask. pyvale writes a CSV file in the working folder.
+Correlates frames 0 and 1 within the specimen's mask. pyvale writes its CSV file here.
 """
 import sys
 
