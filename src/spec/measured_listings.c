@@ -40,7 +40,7 @@ static const char *parameter(const char *line, const char *name)
 
 bool sfs_abaqus_has(const char *text, const char *keyword)
 {
-    for (const char *line = text; line; line = strchr(line, '\n'), line += line != NULL)
+    for (const char *line = text; *line; line = strchrnul(line, '\n'), line += *line != '\0')
         if (opens(line, keyword))
             return true;
     return false;
