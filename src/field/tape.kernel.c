@@ -172,7 +172,7 @@ static inline vdouble verdict(vlong yes, vlong no)
 #define UNROLLED(a_value, b_value, result)                                                         \
     _Pragma("GCC unroll 4") for (size_t i = 0; i < l.count; i += SFS_LANES)                        \
     {                                                                                              \
-        __attribute__((unused)) vdouble a = a_value, b = b_value;                                  \
+        __attribute__((unused)) vdouble a = (a_value), b = (b_value);                              \
         vstore(l.out + i, result);                                                                 \
     }                                                                                              \
     return
