@@ -1,8 +1,9 @@
 #include "render/exact/terrain.h"
 
-/* Past these, pieces are graded one by one. Either way the result is within the bound. */
-#define ROUGH_BANDWIDTH 2.5 /* rad/px */
-#define ROUGH_STRETCH 8.0   /* px to a px */
+/* Past these, a survey of each piece costs less than the nodes that it saves. Either way the result
+ * is within the bound. */
+#define ROUGH_BANDWIDTH(seams) ((seams) ? 4 : 15) /* rad/px */
+#define ROUGH_STRETCH 8.0                         /* px to a px */
 
 /* A bound on the spectral norm of the Jacobian with its rows divided by `sx` and `sy`: that of its
  * middle, plus the Frobenius norm of how far it strays. */
@@ -42,7 +43,7 @@ sfs_terrain sfs_terrain_of(const sfs_scope *scope, sfs_box box)
                          .seams = survey.seams,
                          .edges = survey.edges,
                          .rough =
-                             !(survey.bandwidth <= ROUGH_BANDWIDTH &&
+                             !(survey.bandwidth <= ROUGH_BANDWIDTH(survey.seams) &&
                                stretch * sfs_min(view->sigma_x, view->sigma_y) <= ROUGH_STRETCH),
                          .image = survey.image,
                          .grade = sfs_grade_of(stretch, survey.bandwidth)};
