@@ -21,7 +21,7 @@ typedef struct vjet {
     vdouble value, by_s, by_r;
 } vjet;
 
-SFS_INLINE vjet jet_at(const sfs_poly *poly, sfs_degree degree, bool second, vpoint at)
+static inline vjet jet_at(const sfs_poly *poly, sfs_degree degree, bool second, vpoint at)
 {
     double c[3][3];
     for (int i = 0; i < 3; i++)
@@ -66,7 +66,7 @@ SFS_INLINE vpoint solve_bilinear(sfs_vec2 twist, vpoint q)
 }
 
 /* Newton's method from the centre, in short steps, which keep it on the element's own sheet. */
-SFS_INLINE vpoint solve_biquadratic(const sfs_poly *bend, vpoint q)
+static inline vpoint solve_biquadratic(const sfs_poly *bend, vpoint q)
 {
     vpoint at = {0}, step = q;
     for (int i = 0; i < MAX_ITERATIONS; i++) {
@@ -127,17 +127,23 @@ SFS_INLINE void eval_run(const sfs_chart *chart, sfs_degree shape, const sfs_pol
     }
 }
 
+static __attribute__((noinline)) void eval_quadratic(const sfs_chart *chart, const sfs_poly *motion,
+                                                     sfs_batch *batch, size_t first, size_t end)
+{
+    eval_run(chart, chart->degree, motion, SFS_BIQUADRATIC, batch, first, end);
+}
+
 /* The displacements of the nodes at one time. */
 typedef struct moment {
     const sfs_vec2 *step, *earlier; /* `earlier` may be NULL */
     double weight, earlier_weight;
 } moment;
 
-/* `count` is the element's, as a constant. */
+/* `count` is the element's; a constant gives the linear kinds code of their own. */
 SFS_INLINE void eval_element(const sfs_charted *e, uint32_t count, const moment *now,
                              sfs_batch *batch, size_t first, size_t end)
 {
-    sfs_vec2 f[9];
+    sfs_vec2 f[9] = {0};
     for (uint32_t k = 0; k < count; k++)
         f[k] = sfs_scale(now->step[e->element.nodes[k]], now->weight);
     for (uint32_t k = 0; now->earlier && k < count; k++)
@@ -148,12 +154,8 @@ SFS_INLINE void eval_element(const sfs_charted *e, uint32_t count, const moment 
         eval_run(&e->chart, SFS_AFFINE, &motion, SFS_AFFINE, batch, first, end);
     else if (count == 4)
         eval_run(&e->chart, SFS_BILINEAR, &motion, SFS_BILINEAR, batch, first, end);
-    else if (e->chart.degree == SFS_AFFINE)
-        eval_run(&e->chart, SFS_AFFINE, &motion, SFS_BIQUADRATIC, batch, first, end);
-    else if (e->chart.degree == SFS_BILINEAR)
-        eval_run(&e->chart, SFS_BILINEAR, &motion, SFS_BIQUADRATIC, batch, first, end);
     else
-        eval_run(&e->chart, SFS_BIQUADRATIC, &motion, SFS_BIQUADRATIC, batch, first, end);
+        eval_quadratic(&e->chart, &motion, batch, first, end);
 }
 
 /* A large mesh is far bigger than the cache, and a run too short to hide a miss. */
@@ -165,8 +167,8 @@ static void prefetch(const sfs_meshed *mesh, const sfs_run *runs, size_t count)
                 __builtin_prefetch((const char *)&mesh->elements[runs->patch.id[0]] + line);
 }
 
-__attribute__((flatten)) static void eval(const sfs_meshed *mesh, const sfs_blend *blend,
-                                          const sfs_run *runs, sfs_batch *batch)
+static void eval(const sfs_meshed *mesh, const sfs_blend *blend, const sfs_run *runs,
+                 sfs_batch *batch)
 {
     const vdouble nan = vsplat(NAN);
     const moment now = {mesh->displacements + blend->step[0] * mesh->nodes,
@@ -186,29 +188,23 @@ __attribute__((flatten)) static void eval(const sfs_meshed *mesh, const sfs_blen
             eval_element(e, 3, &now, batch, first, end);
         else if (e->element.count == 4)
             eval_element(e, 4, &now, batch, first, end);
-        else if (e->element.count == 6)
-            eval_element(e, 6, &now, batch, first, end);
-        else if (e->element.count == 8)
-            eval_element(e, 8, &now, batch, first, end);
         else
-            eval_element(e, 9, &now, batch, first, end);
+            eval_element(e, e->element.count, &now, batch, first, end);
     }
 }
 
 static void natural(const sfs_chart *chart, const double *x, const double *y, size_t count,
                     double *s, double *r)
 {
-    if (count == 1) {
-        vpoint at = natural_at(chart, chart->degree, vsplat(*x), vsplat(*y));
-        *s = at.x[0];
-        *r = at.y[0];
-        return;
-    }
     for (size_t i = 0; i < count; i += SFS_LANES) {
         vpoint at =
             natural_at(chart, chart->degree, vload_run(x, i, count), vload_run(y, i, count));
-        vstore_run(s, i, count, at.x);
-        vstore_run(r, i, count, at.y);
+        s[i] = at.x[0]; /* alone, it is read back sooner than from a masked store */
+        r[i] = at.y[0];
+        if (count > 1) {
+            vstore_run(s, i, count, at.x);
+            vstore_run(r, i, count, at.y);
+        }
     }
 }
 

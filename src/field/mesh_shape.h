@@ -11,7 +11,8 @@ static inline sfs_vec2 sfs_midway(sfs_vec2 a, sfs_vec2 b)
 
 /* With the area coordinates L0 = (1 - s - r) / 3, L1 = (1 + s) / 3 and L2 = (1 + r) / 3, a side
  * adds 4 L L' times what its middle node has over the mean of its ends. */
-static inline void sfs_fit_triangle(const sfs_vec2 *f, bool quadratic, sfs_poly *p)
+__attribute__((always_inline)) static inline void sfs_fit_triangle(const sfs_vec2 *f,
+                                                                   bool quadratic, sfs_poly *p)
 {
     p->c[1][0] = sfs_scale(sfs_sub(f[1], f[0]), 1.0 / 3);
     p->c[0][1] = sfs_scale(sfs_sub(f[2], f[0]), 1.0 / 3);
@@ -29,7 +30,7 @@ static inline void sfs_fit_triangle(const sfs_vec2 *f, bool quadratic, sfs_poly 
     p->c[0][2] = sfs_scale(bulge[2], -1);
 }
 
-static inline void sfs_fit_bilinear(const sfs_vec2 *f, sfs_poly *p)
+__attribute__((always_inline)) static inline void sfs_fit_bilinear(const sfs_vec2 *f, sfs_poly *p)
 {
     sfs_vec2 low = sfs_sub(f[1], f[0]), high = sfs_sub(f[2], f[3]);
     sfs_vec2 bottom = sfs_midway(f[0], f[1]), top = sfs_midway(f[2], f[3]);
@@ -62,7 +63,8 @@ static inline void sfs_fit_biquadratic(const sfs_vec2 *f, bool centred, sfs_poly
 }
 
 /* Sets the terms that an element of `count` nodes has, and leaves the others alone. */
-static inline void sfs_fit_nodes(uint32_t count, const sfs_vec2 *f, sfs_poly *p)
+__attribute__((always_inline)) static inline void sfs_fit_nodes(uint32_t count, const sfs_vec2 *f,
+                                                                sfs_poly *p)
 {
     if (count == 4)
         sfs_fit_bilinear(f, p);
