@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import time
 
 import harness
 from daemon_support import disk_usage, memory
@@ -19,6 +20,7 @@ def forget(mount):
 def settled_below(mount, limit):
     forget(mount)
     harness.wait_for(lambda: memory(mount) < limit, f"the memory to fall below {limit}")
+    time.sleep(1)  # the kernel sends its last FORGETs; only the printed figure needs it
     return memory(mount)
 
 
