@@ -7,7 +7,7 @@
 /* The undeformed plane is divided into blocks, and the ink's boundary is built for a chunk of
  * them at a time. The lattice starts at no round place, so that no outline or cut runs along it. */
 #define SFS_BLOCK 16.0 /* px */
-#define SFS_CHUNK 4    /* blocks a side */
+#define SFS_CHUNK 6    /* blocks a side */
 #define SFS_LATTICE ((sfs_vec2){-8.3183098861837907, -8.4142135623730950})
 
 /* Blocks i0 <= i < i1, j0 <= j < j1. */

@@ -14,7 +14,6 @@ static void filter_strip(const sfs_grid *grid, double *cells, int height)
     const sfs_axis *axis = grid->y.axis;
     size_t stride = grid->stride;
     double *out = cells - (size_t)grid->lead * stride;
-    int ahead = (int)(SFS_GROUP_Y * axis->cells_per_sample);
     sfs_group group = sfs_first_group(axis);
     vdouble sum[STRIP] = {0};
     for (int k = 0; k < axis->head_cells; k++)
@@ -24,10 +23,6 @@ static void filter_strip(const sfs_grid *grid, double *cells, int height)
     for (int j = 0; j < height; j += SFS_GROUP_Y, sfs_next_group(axis, &group)) {
         const double *taps = group.taps, *row = cells + (size_t)group.first * stride;
         vdouble step[SFS_GROUP_Y][STRIP] = {0};
-        /* Rows lie too far apart for the processor to fetch the next group's by itself. */
-        for (int k = 0; k < ahead; k++)
-            for (int v = 0; v < STRIP * SFS_LANES; v += 8)
-                __builtin_prefetch(row + (size_t)(axis->taps + k) * stride + v);
         for (int k = 0; k < axis->taps; k++, row += stride, taps += SFS_GROUP_Y)
             for (int v = 0; v < STRIP; v++)
                 for (int i = 0; i < SFS_GROUP_Y; i++)
