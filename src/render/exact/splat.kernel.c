@@ -10,20 +10,19 @@ typedef int32_t vint __attribute__((vector_size(SFS_LANES * 4)));
 enum {
     VECTORS = SFS_SPREAD / SFS_LANES,
     PIECE = SFS_SPREAD_TERMS * SFS_SPREAD,
-    ROOM = SFS_BATCH + 8,
 };
 _Static_assert(SFS_SPREAD_TERMS == SFS_SPREAD + 2, "a first step, and one to each row");
 
 /* Where the nodes fall along one axis. */
 typedef struct places {
-    _Alignas(64) double fraction[ROOM]; /* of the polynomial piece, less 1/2 */
-    int32_t piece[ROOM];                /* its offset in the table */
+    _Alignas(64) double fraction[SFS_BATCH]; /* of the polynomial piece, less 1/2 */
+    int32_t piece[SFS_BATCH];                /* its offset in the table */
 } places;
 
 typedef struct spots {
     places x, y;
-    double weight[ROOM];
-    int32_t cell[ROOM];
+    double weight[SFS_BATCH];
+    int32_t cell[SFS_BATCH];
     size_t count;
 } spots;
 
@@ -78,17 +77,16 @@ static inline void find_spots(sfs_grid *grid, const sfs_nodes *nodes, bool in_pi
         i += vbits(reaches) ? SFS_LANES : 0;
     }
     out->count = i;
-    out->x.fraction[i] = out->y.fraction[i] = out->weight[i] = 0; /* worked out, but never added */
-    out->x.piece[i] = out->y.piece[i] = 0;
     for (int lane = 0; lane < SFS_LANES; lane++)
         grid->drift += drift[lane];
 }
 
-/* Keeps the compiler from moving the steps of Horner's rule away from the rows. */
+/* Keeps the compiler from moving the steps of Horner's rule away from the rows, and from taking a
+ * row's weight out of a register, where a broadcast from memory is free. */
 #if SFS_LANES == 8
-#define KEEP_ORDER(a, b) __asm__ volatile("" : "+v"(a), "+v"(b))
+#define KEEP_ORDER(a, b, p) __asm__ volatile("" : "+v"(a), "+v"(b), "+r"(p))
 #else
-#define KEEP_ORDER(a, b)
+#define KEEP_ORDER(a, b, p)
 #endif
 
 /* Adds the node whose weights are `along` and `down` at `corner`, and replaces them with those of
@@ -108,7 +106,7 @@ static inline void advance(const spots *at, size_t i, const double *x_powers,
         for (int k = 0; k < SFS_SPREAD; k++) {
             x = x * fx + vload(px + top - (k + 2) * SFS_SPREAD);
             y = y * fy + vload(py + top - (k + 2) * SFS_SPREAD);
-            KEEP_ORDER(x, y);
+            KEEP_ORDER(x, y, down);
             double *cells = corner + (size_t)k * stride + v * SFS_LANES;
             vstore(cells, vload(cells) + down[k] * along[v]);
         }
@@ -121,6 +119,8 @@ static inline void splat(sfs_grid *grid, const sfs_nodes *nodes, bool in_pieces)
 {
     spots at;
     find_spots(grid, nodes, in_pieces, &at);
+    if (at.count == 0)
+        return;
     /* Copies of a single polynomial can stay in registers while the grid is stored to. */
     _Alignas(64) double x_copy[PIECE], y_copy[PIECE], down[2][SFS_SPREAD] = {0};
     const double *x = grid->x.axis->weights, *y = grid->y.axis->weights;
@@ -131,12 +131,16 @@ static inline void splat(sfs_grid *grid, const sfs_nodes *nodes, bool in_pieces)
     double *cells = grid->cells, *corner = cells;
     size_t stride = grid->stride;
     vdouble along[VECTORS] = {0};
-    for (size_t i = 0;; corner = cells + at.cell[i++]) {
+    /* Neighbours touch nearly the same cells, and a load that half overlaps a recent store stalls.
+     * So the nodes are taken from SFS_LANES parts of the list in turn. The first round adds
+     * nothing, and the last works out weights that are never used. */
+    size_t part = at.count / SFS_LANES;
+    for (size_t n = 0; n <= at.count; n++) {
+        size_t i = n % SFS_LANES * part + n / SFS_LANES;
         advance(&at, i, in_pieces ? x + at.x.piece[i] : x_copy,
-                in_pieces ? y + at.y.piece[i] : y_copy, along, down[i & 1], down[~i & 1], corner,
+                in_pieces ? y + at.y.piece[i] : y_copy, along, down[n & 1], down[~n & 1], corner,
                 stride);
-        if (i == at.count)
-            break;
+        corner = cells + at.cell[i];
     }
 }
 
