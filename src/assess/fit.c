@@ -93,8 +93,8 @@ static double find_lighting(const sfs_image *image, double surface[LIGHT_TERMS])
             surface[k] += terms[k] * means[b];
         mean += means[b] / (N * N);
     }
-    sfs_cholesky(&normal);
-    sfs_cholesky_solve(&normal, surface);
+    sfs_symmetric_factor(&normal);
+    sfs_symmetric_solve(&normal, surface);
     for (int b = 0; b < N * N; b++) {
         double light =
             quadratic(surface, (b % N + 0.5) / N, (b - b % N + 0.5 * N) / (N * N), terms);

@@ -105,7 +105,7 @@ static double residuals(const search *s, const candidate *c, const double *x, co
         r[f] = log(gain * i->energies[f] + noise * sfs_bank_noise(s->bank)[f]);
     for (int f = 0; f < s->texture->count; f++)
         r[f] -= s->texture->value[f];
-    sfs_cholesky_whiten(&s->weights, r);
+    sfs_symmetric_whiten(&s->weights, r);
     add_priors(e, x, r + SFS_MAX_ORDER);
     for (int f = 0; f < RESIDUALS; f++)
         sum += r[f] * r[f];
@@ -146,9 +146,9 @@ static void damped_step(const search *s, const candidate *c, const double *downh
         matrix.at[u][u] += held ? 1e20 : damping;
         step[u] = downhill[u];
     }
-    bool solved = sfs_cholesky(&matrix);
+    bool solved = sfs_symmetric_factor(&matrix);
     if (solved)
-        sfs_cholesky_solve(&matrix, step);
+        sfs_symmetric_solve(&matrix, step);
     for (int u = 0; u < UNKNOWNS; u++)
         x[u] = sfs_min(sfs_max(c->x[u] + (solved ? step[u] : 0), s->low[u]), s->high[u]);
 }
@@ -215,7 +215,7 @@ static bool allow(search *s, double allowance, sfs_error *err)
         double allowed = f == SFS_VARIANCE ? sfs_min(allowance, 0.01) : allowance * size;
         s->weights.at[f][f] += allowed * allowed;
     }
-    return sfs_cholesky(&s->weights) ||
+    return sfs_symmetric_factor(&s->weights) ||
            sfs_fail(err, EINVAL, "it has no texture to measure; crop to the speckle");
 }
 
@@ -254,13 +254,13 @@ static bool settle(search *s, double *allowance, sfs_job *job, sfs_error *err)
 static void widen(const candidate *c, double best_cost, double *least, double *most)
 {
     sfs_symmetric factor = c->normal;
-    bool regular = sfs_cholesky(&factor);
+    bool regular = sfs_symmetric_factor(&factor);
     double errors = sqrt(sfs_max(4 - sfs_max(c->cost - best_cost, 0), 0));
     for (int u = 0; u < UNKNOWNS; u++) {
         double column[UNKNOWNS] = {0};
         column[u] = 1;
         if (regular)
-            sfs_cholesky_solve(&factor, column);
+            sfs_symmetric_solve(&factor, column);
         least[u] = sfs_min(least[u], c->x[u] - errors * sqrt(column[u]));
         most[u] = sfs_max(most[u], c->x[u] + errors * sqrt(column[u]));
     }

@@ -2,8 +2,8 @@
  * energy in a bank of filters from the finest detail to the coarsest. */
 #pragma once
 
-#include "assess/cholesky.h"
 #include "assess/image.h"
+#include "assess/symmetric.h"
 
 enum {
     SFS_SKEWNESS,

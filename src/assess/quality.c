@@ -8,8 +8,8 @@
  */
 #include "assess/quality.h"
 
-#include "assess/cholesky.h"
 #include "assess/image.h"
+#include "assess/symmetric.h"
 #include "base/buffer.h"
 #include "field/formula.h"
 
@@ -55,12 +55,12 @@ static double derivative(const double *at, int stride)
 static sfs_vec2 propagate(sfs_symmetric normal, const sfs_symmetric *noise, int order)
 {
     normal.order = order;
-    if (!sfs_cholesky(&normal))
+    if (!sfs_symmetric_factor(&normal))
         return (sfs_vec2){INFINITY, INFINITY};
     double variance[2] = {0, 0};
     for (int axis = 0; axis < 2; axis++) {
         double row[AFFINE] = {axis == 0, axis == 1};
-        sfs_cholesky_solve(&normal, row);
+        sfs_symmetric_solve(&normal, row);
         for (int i = 0; i < order; i++)
             for (int j = 0; j <= i; j++)
                 variance[axis] += (i == j ? 1 : 2) * row[i] * noise->at[i][j] * row[j];

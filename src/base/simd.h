@@ -51,6 +51,11 @@ static inline vdouble vselect(vlong mask, vdouble yes, vdouble no)
     return (vdouble)((mask & (vlong)yes) | (~mask & (vlong)no));
 }
 
+static inline vdouble vabs(vdouble a)
+{
+    return (vdouble)((vlong)a & INT64_MAX);
+}
+
 /* vmin and vmax give `b` where either is NaN. vbits has bit i set where lane i of the mask is. */
 #if SFS_LANES == 8
 #define vmin(a, b) _mm512_min_pd(a, b)

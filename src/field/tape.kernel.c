@@ -1,6 +1,6 @@
 #include "field/tape.h"
 
-#include "base/simd.h"
+#include "base/series.h"
 
 #include <stddef.h>
 
@@ -31,11 +31,6 @@ static inline vdouble take(source from, size_t i)
     return vload(from.values + (i & from.mask));
 }
 
-static inline vdouble vabs(vdouble a)
-{
-    return (vdouble)((vlong)a & INT64_MAX);
-}
-
 /* The angle less n quarter turns, with pi/2 in three parts, of which the first two have 33 bits so
  * that their products are exact (Cody and Waite). */
 static inline vdouble reduced(vdouble angle, vdouble n)
@@ -46,31 +41,13 @@ static inline vdouble reduced(vdouble angle, vdouble n)
 /* Taylor's series. What the callers leave out is under 5e-17 on their ranges. */
 static inline vdouble sine_series(vdouble r, int terms)
 {
-    static const double odd[] = {-1 / 6.,
-                                 1 / 120.,
-                                 -1 / 5040.,
-                                 1 / 362880.,
-                                 -1 / 39916800.,
-                                 1 / 6227020800.,
-                                 -1 / 1307674368000.,
-                                 1 / 355687428096000.,
-                                 -1 / 121645100408832000.,
-                                 1 / 51090942171709440000.};
-    vdouble r2 = r * r, sum = vsplat(odd[terms - 1]);
-    for (int k = terms - 2; k >= 0; k--)
-        sum = sum * r2 + odd[k];
-    return r + r * r2 * sum;
+    vdouble r2 = r * r;
+    return r - r * r2 * vtaylor(3, terms, r2);
 }
 
 static inline vdouble cosine_series(vdouble r)
 {
-    static const double even[] = {
-        -1 / 2.,       1 / 24.,        -1 / 720.,         1 / 40320.,
-        -1 / 3628800., 1 / 479001600., -1 / 87178291200., 1 / 20922789888000.};
-    vdouble r2 = r * r, sum = vsplat(even[7]);
-    for (int k = 6; k >= 0; k--)
-        sum = sum * r2 + even[k];
-    return 1 + r2 * sum;
+    return vtaylor(0, 9, r * r);
 }
 
 /* Negates where the bit is set. */

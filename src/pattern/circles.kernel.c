@@ -1,14 +1,9 @@
 /* The trigonometry here is a few polynomials, inlined, because the arguments' ranges are known and
  * no special value occurs. Each is good to about 2e-16. */
 #include "pattern/circles.h"
-#include "base/simd.h"
+#include "base/series.h"
 
 #include <float.h>
-
-static inline vdouble magnitude(vdouble a)
-{
-    return (vdouble)((vlong)a & INT64_MAX);
-}
 
 static inline vdouble series(const double *coefficients, int count, vdouble z)
 {
@@ -35,7 +30,7 @@ static inline vdouble upper_angle(vdouble y, vdouble x)
                                          -0.05035102456601552,
                                          0.03796525745386593,
                                          -0.017805397205419446};
-    vdouble across = magnitude(x), low = vmin(y, across), high = vmax(y, across);
+    vdouble across = vabs(x), low = vmin(y, across), high = vmax(y, across);
     vlong diagonal = low > high * (M_SQRT2 - 1);
     vdouble t =
         vselect(diagonal, low - high, low) / (vselect(diagonal, low + high, high) + DBL_MIN);
@@ -48,34 +43,12 @@ static inline vdouble upper_angle(vdouble y, vdouble x)
 /* Taylor's series of sin(x) / x and cos x in z = x^2, for |x| <= pi / 2. */
 static inline vdouble sine_over_x(vdouble z)
 {
-    static const double terms[] = {1,
-                                   -1 / 6.,
-                                   1 / 120.,
-                                   -1 / 5040.,
-                                   1 / 362880.,
-                                   -1 / 39916800.,
-                                   1 / 6227020800.,
-                                   -1 / 1307674368000.,
-                                   1 / 355687428096000.,
-                                   -1 / 121645100408832000.,
-                                   1 / 51090942171709440000.};
-    return series(terms, SFS_COUNT(terms), z);
+    return vtaylor(1, 11, z);
 }
 
 static inline vdouble cosine(vdouble z)
 {
-    static const double terms[] = {1,
-                                   -1 / 2.,
-                                   1 / 24.,
-                                   -1 / 720.,
-                                   1 / 40320.,
-                                   -1 / 3628800.,
-                                   1 / 479001600.,
-                                   -1 / 87178291200.,
-                                   1 / 20922789888000.,
-                                   -1 / 6402373705728000.,
-                                   1 / 2432902008176640000.};
-    return series(terms, SFS_COUNT(terms), z);
+    return vtaylor(0, 11, z);
 }
 
 static size_t pair(const sfs_circle_columns *circles, size_t *next, sfs_pair *pairs, size_t room)
@@ -114,7 +87,7 @@ static void measure(sfs_lenses *lenses, size_t count)
 {
     for (size_t i = 0; i < count; i += SFS_LANES) {
         vdouble dy = vload(lenses->dy + i), half_chord = vsqrt(vload(lenses->square + i));
-        vdouble angle = upper_angle(magnitude(dy), vload(lenses->dx + i));
+        vdouble angle = upper_angle(vabs(dy), vload(lenses->dx + i));
         vstore(lenses->dx + i, vselect(dy < 0, -angle, angle));
         vstore(lenses->first + i, upper_angle(half_chord, vload(lenses->first + i)));
         vstore(lenses->second + i, upper_angle(half_chord, vload(lenses->second + i)));

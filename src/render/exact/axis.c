@@ -8,6 +8,7 @@
 #include "render/exact/axis.h"
 
 #include "base/array.h"
+#include "base/cholesky.h"
 #include "render/exact/gauss.h"
 
 #include <stdlib.h>
@@ -115,15 +116,10 @@ static void factor_gram(design *d)
                 overlap[k - j] += rule->weight[q] * d->spread[q][j] * d->spread[q][k];
     }
     int n = d->taps;
-    for (int i = 0; i < n; i++) {
-        int band = i < SFS_SPREAD ? 0 : i - SFS_SPREAD + 1;
-        for (int j = band; j <= i; j++) {
-            double sum = overlap[i - j];
-            for (int k = band; k < j; k++)
-                sum -= d->gram[i * n + k] * d->gram[j * n + k];
-            d->gram[i * n + j] = i == j ? sqrt(sum) : sum / d->gram[j * n + j];
-        }
-    }
+    for (int i = 0; i < n; i++)
+        for (int j = i; j >= 0 && i - j < SFS_SPREAD; j--)
+            d->gram[i * n + j] = overlap[i - j];
+    sfs_cholesky(d->gram, n, n); /* the cells' weights are independent, so it cannot fail */
 }
 
 /* The cell of a sample's first tap. */
@@ -153,16 +149,7 @@ static void fit_taps(const sfs_axis *axis, const design *d, int sample, double *
                 taps[m + k] += rule->weight[q] * wanted * d->spread[q][k];
         }
     }
-    for (int i = 0; i < n; i++) {
-        for (int k = 0; k < i; k++)
-            taps[i] -= d->gram[i * n + k] * taps[k];
-        taps[i] /= d->gram[i * n + i];
-    }
-    for (int i = n - 1; i >= 0; i--) {
-        for (int k = i + 1; k < n; k++)
-            taps[i] -= d->gram[k * n + i] * taps[k];
-        taps[i] /= d->gram[i * n + i];
-    }
+    sfs_cholesky_solve(d->gram, n, n, taps);
 }
 
 /* Adds `sign` times a sample's taps to `count` values, `stride` apart, for the cells from `from`.

@@ -65,7 +65,7 @@ static inline vdouble hold_row(double *row, const sfs_tile *tile, vdouble excess
     for (size_t i = 0; i < tile->stride; i += SFS_LANES) {
         vdouble value = vload(row + i), held = vmin(vmax(value, vsplat(0)), vsplat(1));
         vstore(row + i, held);
-        excess = vmax((vdouble)((vlong)(value - held) & INT64_MAX), excess);
+        excess = vmax(vabs(value - held), excess);
     }
     return excess;
 }
