@@ -89,13 +89,13 @@ static sfs_vec2 combine(sfs_vec2 a, sfs_vec2 b, sfs_vec2 weights)
 }
 
 /* The inverse of the position has a branch point where the Jacobian J is 0. J^2 is about linear in
- * the point, so that is d = J / (2 |grad J|) away, and the bandwidth is 1 / d: half that
+ * the point, so that is d = J / (2 |grad J|) away, and the bandwidth about 1 / d: half that
  * of a crack tip, since the singularity is weak and lies outside the element. */
 static double branch_bandwidth(const sfs_chart *chart, double n)
 {
     const sfs_poly *bend = &chart->bend;
     sfs_vec2 slope = {2 * bend->c[2][0].x + bend->c[1][1].y, bend->c[1][1].x + 2 * bend->c[0][2].y};
-    return 2 * sfs_length(combine(chart->to_s, chart->to_r, slope)) / ((1 - n) * (1 - n));
+    return 2 * sfs_length(combine(chart->to_s, chart->to_r, slope)) / (1 - n);
 }
 
 static void join_square(search *s, square sq, const sfs_chart *chart, double n)

@@ -67,7 +67,7 @@ def beside_rivals(scratch):
     reference, exact = (harness.array(f"{name}/float/frame_{k:04d}.npy", config=config)
                         for k in (0, 10))
     np.savez(folder / "job.npz", reference=reference, **mesh)
-    rows = [["specklefs", f"{1e3 * read_times(config, name)[1]:.0f} ms", "", "under 2e-5"]]
+    rows = [["specklefs", f"{1e3 * read_times(config, name)[1]:.0f} ms", "", "(bound: 2e-5)"]]
     for label, (package, tool) in RIVALS.items():
         script = pathlib.Path(__file__).with_name("mesh_rivals.py")
         output = subprocess.check_output([clients.python(package), "-I", script, tool, folder])

@@ -4,6 +4,7 @@ Deforms the reference image of FOLDER/job.npz by its mesh, saves FOLDER/image.np
 seconds that the tool's own call took. The mesh is regular and u depends on x alone, so a function
 of x is the same field, and muDIC's separate inversion of x and y is right for it.
 """
+import logging
 import pathlib
 import sys
 import time
@@ -14,6 +15,7 @@ import numpy as np
 def mudic(reference, positions, displacements, elements):
     from muDIC import vlab
 
+    logging.disable(logging.INFO)
     row = positions[:, 1] == positions[0, 1]
 
     def field(x, y, frame):
