@@ -68,7 +68,7 @@ def test_changes_get_erofs(mounted):
 def test_readers_formats_and_spellings_share_one_render(mount):
     paths = [
         f"{name}/translate/{kind}/frame_0001.{kind}"
-        for name in ("size=600x600,radius=0.5", "radius=.50,size=600x600")
+        for name in ("size=300x300,radius=0.5", "radius=.50,size=300x300")
         for kind in ("png", "tif", "bmp")
     ]
     with concurrent.futures.ThreadPoolExecutor(12) as pool:

@@ -92,9 +92,9 @@ def test_renders_wait_for_memory_and_small_ones_pass(mounted):
 
 def test_open_files_give_their_memory_back(mounted):
     mount = mounted("[specklefs]\nrender_memory = 32M\n")
-    folder = mount / "size=512x512,radius=30/translate,frames=99/float"  # 2 MB each
+    folder = mount / "size=512x512/translate,frames=100/truth"  # 2 MB each
     files, marks = [], []
-    for path in sorted(folder.iterdir()):
+    for path in sorted(folder.glob("displacement_*.flo")):
         files.append(open(path, "rb", buffering=0))
         files[-1].read(10)
         mount.status()
