@@ -159,7 +159,7 @@ def test_degenerate_patterns_agree_with_area_quadrature(seed, given):
     ("radius=0.5,density=0.5555", 1.3, 2), ("radius=0.15", 1.2, 6), ("radius=4", 1.1, 20),
     ("radius=0.3,distribution=constant,layout=jittered,jitter=0", 1.5, 2.5)])
 def test_a_wider_psf_is_the_narrower_image_blurred(keys, sigma, wider):
-    """Gaussians compose, and an image of sigma over 1 is sampled finely enough to be blurred further.
+    """Gaussians compose, and an image of sigma over 1 is sampled finely enough to be blurred more.
     This checks whole tiles of dense patterns, down which errors would add up."""
     narrow = harness.coverage(f"size=330x330,sigma={sigma},{keys}/static")
     wide = harness.coverage(f"size=330x330,sigma={wider},{keys}/static")
