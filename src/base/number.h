@@ -19,7 +19,7 @@ bool sfs_parse_int(const char *text, int64_t *value);
 bool sfs_parse_uint(const char *text, uint64_t *value);
 
 typedef struct sfs_number {
-    char text[32];
+    char text[40];
 } sfs_number;
 
 /* The shortest text that reads back as exactly `value`: "0.5", "100", "1e-07". Both zeros give
