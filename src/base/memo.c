@@ -18,12 +18,14 @@ struct sfs_loan {
     sfs_hash key;
     void *value;
     size_t bytes, holders;
+    uint64_t round; /* in which it was last given back */
 };
 
 struct sfs_memo {
     pthread_mutex_t lock; /* guards all below, and every entry */
     pthread_cond_t made;
     size_t budget, bytes;
+    uint64_t round, oldest_kept;
     void (*drop)(void *value);
     TAILQ_HEAD(, sfs_loan) idle; /* least recently used first */
     LIST_HEAD(, sfs_loan) buckets[BUCKETS];
@@ -42,12 +44,14 @@ sfs_memo *sfs_memo_create(size_t budget, void (*drop)(void *value), sfs_error *e
     return memo;
 }
 
-/* Takes idle entries out until the rest fit, releases the lock, and only then frees them. */
+/* Takes idle entries out until the rest fit and are recent, releases the lock, and only then frees
+ * them. */
 static void trim_and_unlock(sfs_memo *memo)
 {
     LIST_HEAD(, sfs_loan) dropped = {0};
     sfs_loan *entry;
-    while (memo->bytes > memo->budget && (entry = TAILQ_FIRST(&memo->idle))) {
+    while ((entry = TAILQ_FIRST(&memo->idle)) &&
+           (memo->bytes > memo->budget || entry->round < memo->oldest_kept)) {
         TAILQ_REMOVE(&memo->idle, entry, in_idle);
         LIST_REMOVE(entry, in_bucket);
         LIST_INSERT_HEAD(&dropped, entry, in_bucket);
@@ -121,6 +125,14 @@ sfs_loan *sfs_memo_borrow(sfs_memo *memo, sfs_hash key, sfs_memo_make *make, voi
     return entry;
 }
 
+void sfs_memo_next_round(sfs_memo *memo, uint64_t rounds)
+{
+    pthread_mutex_lock(&memo->lock);
+    memo->round++;
+    memo->oldest_kept = memo->round > rounds ? memo->round - rounds : 0;
+    trim_and_unlock(memo);
+}
+
 void *sfs_loan_value(const sfs_loan *loan)
 {
     return loan->value;
@@ -132,6 +144,7 @@ void sfs_loan_return(sfs_loan *loan)
         return;
     sfs_memo *memo = loan->memo;
     pthread_mutex_lock(&memo->lock);
+    loan->round = memo->round;
     if (--loan->holders == 0)
         TAILQ_INSERT_TAIL(&memo->idle, loan, in_idle);
     trim_and_unlock(memo);

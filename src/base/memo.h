@@ -24,6 +24,9 @@ void sfs_memo_free(sfs_memo *memo);
 sfs_loan *sfs_memo_borrow(sfs_memo *memo, sfs_hash key, sfs_memo_make *make, void *context,
                           sfs_error *err);
 
+/* Starts a new round, and drops the values that nobody has held in the last `rounds`. */
+void sfs_memo_next_round(sfs_memo *memo, uint64_t rounds);
+
 void *sfs_loan_value(const sfs_loan *loan);
 
 /* NULL is allowed. */

@@ -123,6 +123,7 @@ bool sfs_exact_render(sfs_engine *engine, const sfs_specimen *specimen, const sf
                         "convention=inverse and engine=mc");
     if (!sfs_field_check(specimen->map, view->t, sfs_view_window(view), err))
         return false;
+    sfs_engine_turn_to(engine, specimen->pattern);
     double aperture = view->aperture / view->step;
     sfs_loan *x = sfs_engine_axis(engine, false, view->sigma_x / view->step, aperture, err);
     sfs_loan *y =

@@ -8,7 +8,7 @@ import harness
 from daemon_support import disk_usage, memory
 
 SLACK = 8 << 20
-WARM_UP = 7000  # renders; the stores are full after about 5000
+WARM_UP = 3000  # renders, in which the daemon grows from 13 to 25 MB
 
 
 def forget(mount):

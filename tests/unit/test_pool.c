@@ -159,6 +159,22 @@ static void the_least_recently_used_idle_value_goes_first(void **state)
     assert_int_equal(t->runs[2], 2);
 }
 
+static void a_value_that_goes_unused_for_some_rounds_is_dropped(void **state)
+{
+    tally *t = *state;
+    sfs_error err;
+    t->memo = sfs_memo_create(SIZE_MAX, free, &err);
+    for (int round = 0; round < 13; round++) {
+        if (round % 3 == 0)
+            sfs_loan_return(borrow(t, 0, &err));
+        if (round % 4 == 0)
+            sfs_loan_return(borrow(t, 1, &err));
+        sfs_memo_next_round(t->memo, 3);
+    }
+    assert_int_equal(t->runs[0], 1);
+    assert_int_equal(t->runs[1], 4);
+}
+
 int main(void)
 {
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
@@ -167,6 +183,7 @@ int main(void)
         TEST(the_lowest_failure_is_reported),
         TEST(a_short_job_passes_an_endless_one),
         TEST(a_value_is_made_once_for_all_threads),
+        TEST(a_value_that_goes_unused_for_some_rounds_is_dropped),
         TEST(the_least_recently_used_idle_value_goes_first),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

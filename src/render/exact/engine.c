@@ -4,7 +4,8 @@
 #include <stdlib.h>
 
 enum {
-    AXES_BUDGET = 4 << 20
+    AXES_BUDGET = 4 << 20,
+    PATTERNS_KEPT = 32,
 };
 
 struct sfs_engine {
@@ -12,6 +13,7 @@ struct sfs_engine {
     pthread_mutex_t lock; /* guards what follows */
     sfs_canvas *idle;
     uint64_t nodes;
+    sfs_hash latest_pattern;
 };
 
 static void drop_axis(void *axis)
@@ -51,6 +53,18 @@ void sfs_engine_free(sfs_engine *engine)
     sfs_memo_free(engine->axes);
     pthread_mutex_destroy(&engine->lock);
     free(engine);
+}
+
+void sfs_engine_turn_to(sfs_engine *engine, const sfs_pattern *pattern)
+{
+    pthread_mutex_lock(&engine->lock);
+    bool same = sfs_hash_equal(engine->latest_pattern, sfs_pattern_key(pattern));
+    engine->latest_pattern = sfs_pattern_key(pattern);
+    pthread_mutex_unlock(&engine->lock);
+    if (same)
+        return;
+    sfs_memo_next_round(engine->chunks, PATTERNS_KEPT);
+    sfs_memo_next_round(engine->kept, PATTERNS_KEPT);
 }
 
 static void *make_axis(void *context, size_t *bytes, sfs_error *err)

@@ -31,6 +31,10 @@ typedef struct sfs_scope {
     sfs_canvas *canvas;
 } sfs_scope;
 
+/* Says that a render of this pattern starts. Boundaries that have gone unused through many changes
+ * of pattern are dropped, so that a stream of new seeds does not fill the budget. */
+void sfs_engine_turn_to(sfs_engine *engine, const sfs_pattern *pattern);
+
 /* Lends the sfs_axis for these lengths in samples. */
 sfs_loan *sfs_engine_axis(sfs_engine *engine, bool vertical, double sigma, double aperture,
                           sfs_error *err);
