@@ -20,9 +20,9 @@ static double below(double z)
 }
 
 /* The curve's term in the pixel at p, for sigma 1, by `parts` rules of n nodes. */
-static double term(const sfs_curve *curve, sfs_vec2 p, int n, int parts)
+static double term(const sfs_curve *curve, sfs_vec2 p, int rules, int n, int parts)
 {
-    const sfs_gauss *rule = &sfs_gauss_rules()[n];
+    const sfs_gauss *rule = &sfs_gauss_rules()[rules + n];
     double sum = 0;
     for (int i = 0; i < n * parts; i++) {
         int part = i / n;
@@ -45,7 +45,14 @@ static void the_count_of_nodes_holds_an_arc_to_its_share(void **state)
         sfs_vec2 p = sfs_add(sfs_curve_point(&arc, 2 * erand48(seed) - 1), away);
         int n = (int)ceil(SFS_NODES_BASE + SFS_NODES_PER_SIGMA * half + SFS_NODES_PER_TURN * turn);
         double size = sfs_min(2 * half / sfs_max(turn, 1), 1);
-        assert_true(fabs(term(&arc, p, n, 1) - term(&arc, p, 20, 4)) < 2e-9 * size * size);
+        double error = term(&arc, p, 0, n, 1) - term(&arc, p, 0, 20, 4);
+        assert_true(fabs(error) < 2e-9 * size * size);
+
+        sfs_curve circle = sfs_arc((sfs_vec2){0, 0}, half / M_PI, start, start + 2 * M_PI);
+        n = (int)ceil(SFS_NODES_BASE + sfs_round_nodes(half));
+        size = sfs_min(2 * half / M_PI, 1);
+        error = term(&circle, away, SFS_ROUND_RULES, n, 1) - term(&circle, away, 0, 20, 4);
+        assert_true(fabs(error) < 2e-9 * size * size);
     }
 }
 

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 #define FARTHEST 1e6       /* px from the origin, where a coordinate still holds 1e-10 px */
-#define EVEN_BANDWIDTH 0.7 /* rad/px: below this, grading blocks apart saves too little */
+#define EVEN_BANDWIDTH 0.2 /* rad/px: below this, grading blocks apart saves too little */
 enum {
     MOST_BLOCKS = 1 << 22
 };

@@ -2,7 +2,7 @@
 
 #include <pthread.h>
 
-static sfs_gauss rules[SFS_MAX_NODES + 1];
+static sfs_gauss rules[SFS_ROUND_RULES + SFS_MAX_NODES + 1];
 
 /* The Legendre polynomial of degree n at x, and its slope. */
 static double legendre(int n, double x, double *slope)
@@ -20,6 +20,10 @@ static double legendre(int n, double x, double *slope)
 static void make_rules(void)
 {
     for (int n = 1; n <= SFS_MAX_NODES; n++) {
+        for (int i = 0; i < n; i++) {
+            rules[SFS_ROUND_RULES + n].node[i] = (2.0 * i + 1) / n - 1;
+            rules[SFS_ROUND_RULES + n].weight[i] = 2.0 / n;
+        }
         for (int i = 0; i < (n + 1) / 2; i++) {
             double x = cos(M_PI * (i + 0.75) / (n + 0.5)), slope = 1;
             for (int newton = 0; newton < 5; newton++)

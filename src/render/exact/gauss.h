@@ -11,7 +11,9 @@ typedef struct sfs_gauss {
     double weight[SFS_MAX_NODES];
 } sfs_gauss;
 
-/* Indexed by the number of nodes, 1 to SFS_MAX_NODES. */
+/* Indexed by the number of nodes, 1 to SFS_MAX_NODES. From SFS_ROUND_RULES on come the trapezoid
+ * rules in the same way: round a whole circle the integrand is periodic, and they are the best. */
+#define SFS_ROUND_RULES SFS_MAX_NODES
 const sfs_gauss *sfs_gauss_rules(void);
 
 /* An arc of half-angle `turn` whose image has the half-length A sigma needs
@@ -24,6 +26,12 @@ const sfs_gauss *sfs_gauss_rules(void);
 #define SFS_NODES_BASE 3.0
 #define SFS_NODES_PER_SIGMA 3.24
 #define SFS_NODES_PER_TURN 2.78
+
+/* The same for the trapezoid rule round a whole circle, less the base. */
+static inline double sfs_round_nodes(double half_length)
+{
+    return 2.8 + 2.02 * sqrt(half_length) + 1.54 * half_length;
+}
 
 /* No rule spans more than this phase, bandwidth times half-length, of the map's own variation. */
 #define SFS_MAX_PHASE 1.5

@@ -44,9 +44,10 @@ static inline bool has_room(const sfs_nodes *nodes, size_t n)
     return nodes->batch.count + n + SFS_LANES - 1 <= SFS_BATCH;
 }
 
-static inline void note(agenda *list, sfs_nodes *nodes, const sfs_piece *piece, size_t n)
+static inline void note(agenda *list, sfs_nodes *nodes, const sfs_piece *piece, size_t n,
+                        size_t rules)
 {
-    size_t at = nodes->batch.count, from = n * (sizeof(sfs_gauss) / sizeof(double));
+    size_t at = nodes->batch.count, from = (rules + n) * (sizeof(sfs_gauss) / sizeof(double));
     for (size_t v = 0; v < MOST_VECTORS; v++)
         list->entries[list->count + v] =
             (entry){piece, (uint32_t)(at + v * SFS_LANES), (uint32_t)(from + v * SFS_LANES)};
@@ -76,18 +77,27 @@ static void lay_in_parts(sfs_canvas *canvas, const sfs_piece *piece, double need
     }
 }
 
-/* A piece's `load` is how many rules it would fill. */
-static void weigh(const sfs_piece *pieces, size_t count, sfs_grade grade, double *restrict need,
-                  double *restrict load)
+typedef struct demands {
+    double need[AHEAD];  /* nodes past the base */
+    double load[AHEAD];  /* how many rules the piece would fill */
+    double rules[AHEAD]; /* where its kind of rule starts in the table */
+} demands;
+
+static void weigh(const sfs_piece *pieces, size_t count, sfs_grade grade, demands *restrict out)
 {
     for (size_t i = 0; i < count; i++) {
         const sfs_curve *c = &pieces[i].curve;
         double speed = sfs_top_speed(c);
         /* A parabola or a flat ellipse turns faster than its `turn` says. */
         double turn = sfs_max(sqrt(sfs_dot(c->bend, c->bend)) / speed, c->turn);
-        need[i] = grade.nodes_per_px * speed + SFS_NODES_PER_TURN * turn;
-        load[i] = sfs_max(need[i] * (1 / (SFS_MAX_NODES - SFS_NODES_BASE)),
-                          speed * (grade.bandwidth / SFS_MAX_PHASE));
+        double along = grade.nodes_per_px * speed, need = along + SFS_NODES_PER_TURN * turn;
+        double load = sfs_max(need * (1 / (SFS_MAX_NODES - SFS_NODES_BASE)),
+                              speed * (grade.bandwidth / SFS_MAX_PHASE));
+        double round = sfs_round_nodes(along * (1 / SFS_NODES_PER_SIGMA));
+        bool whole = (c->turn >= M_PI) & (load < 1);
+        out->need[i] = whole ? round : need;
+        out->load[i] = load;
+        out->rules[i] = whole ? SFS_ROUND_RULES : 0;
     }
 }
 
@@ -97,26 +107,26 @@ void SFS_KERNEL(sfs_lay_nodes)(sfs_canvas *canvas, const sfs_piece *pieces, cons
     sfs_nodes *nodes = &canvas->nodes;
     agenda list;
     list.count = 0;
-    double need[AHEAD], load[AHEAD];
+    demands d;
     for (size_t k = 0; k < count; k++) {
         size_t i = k % AHEAD;
         if (i == 0)
-            weigh(pieces + k, count - k < AHEAD ? count - k : AHEAD, grade, need, load);
+            weigh(pieces + k, count - k < AHEAD ? count - k : AHEAD, grade, &d);
         __builtin_prefetch((const void *)((uintptr_t)(pieces + k) + 2 * AHEAD * sizeof *pieces), 0,
                            2);
         if (ids)
             sfs_canvas_enter(canvas, ids + k * (size_t)canvas->map->slots);
-        if (load[i] >= 1) {
+        if (d.load[i] >= 1) {
             carry_out(&list, nodes);
-            lay_in_parts(canvas, pieces + k, need[i], load[i]);
+            lay_in_parts(canvas, pieces + k, d.need[i], d.load[i]);
             continue;
         }
-        size_t n = count_for(need[i]);
+        size_t n = count_for(d.need[i]);
         if (!has_room(nodes, n)) {
             carry_out(&list, nodes);
             sfs_canvas_flush(canvas);
         }
-        note(&list, nodes, pieces + k, n);
+        note(&list, nodes, pieces + k, n, (size_t)(int)d.rules[i]);
     }
     carry_out(&list, nodes);
 }

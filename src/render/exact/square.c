@@ -20,7 +20,7 @@ static sfs_curve side_of(sfs_box b, sfs_part side)
 }
 
 /* Adds pieces by way of the tracer or, if it is NULL, straight to the canvas. */
-static bool add_pieces(const sfs_scope *scope, const sfs_tracer *tracer, sfs_piece_span span,
+static bool add_pieces(const sfs_scope *scope, const sfs_tracing *tracer, sfs_piece_span span,
                        sfs_grade grade, sfs_error *err)
 {
     if (tracer)
@@ -34,7 +34,7 @@ static sfs_piece_span pieces_of(const sfs_square *square, sfs_part part)
     return sfs_boundary_pieces(square->boundary, square->column, square->row, part);
 }
 
-static bool add_sides(const sfs_scope *scope, const sfs_tracer *tracer, const sfs_square *square,
+static bool add_sides(const sfs_scope *scope, const sfs_tracing *tracer, const sfs_square *square,
                       sfs_grade grade, sfs_error *err)
 {
     for (sfs_part side = SFS_TOP; side <= SFS_LEFT; side++) {
@@ -49,7 +49,7 @@ static bool add_sides(const sfs_scope *scope, const sfs_tracer *tracer, const sf
 }
 
 /* Adds the stretches of the material's edges that lie within the box. */
-static bool add_edges(const sfs_tracer *tracer, sfs_box box, sfs_error *err)
+static bool add_edges(const sfs_tracing *tracer, sfs_box box, sfs_error *err)
 {
     const sfs_specimen *specimen = tracer->scope->specimen;
     const sfs_curve sides[] = {side_of(box, SFS_TOP), side_of(box, SFS_RIGHT),
@@ -83,7 +83,7 @@ typedef struct kept {
 } kept;
 
 typedef struct keep_request {
-    sfs_tracer tracer;
+    sfs_tracing tracer;
     sfs_piece_span pieces;
 } keep_request;
 
@@ -91,7 +91,7 @@ static void *make_kept(void *context, size_t *bytes, sfs_error *err)
 {
     const keep_request *request = context;
     sfs_traced traced = {0};
-    sfs_tracer tracer = request->tracer;
+    sfs_tracing tracer = request->tracer;
     tracer.keep = &traced;
     kept *result = NULL;
     if (sfs_reserve(&traced.pieces, 2 * request->pieces.count, err) &&
@@ -112,7 +112,7 @@ static void *make_kept(void *context, size_t *bytes, sfs_error *err)
 }
 
 /* Where the seams stand still, a square's pieces are traced once for all tiles and frames. */
-static bool add_inner(const sfs_tracer *tracer, const sfs_square *square, sfs_error *err)
+static bool add_inner(const sfs_tracing *tracer, const sfs_square *square, sfs_error *err)
 {
     const sfs_scope *scope = tracer->scope;
     const sfs_field *map = scope->specimen->map;
@@ -144,7 +144,7 @@ static bool add_traced(const sfs_scope *scope, const sfs_square *square, const s
 {
     const sfs_field *map = scope->specimen->map;
     sfs_curves edges = {0};
-    sfs_tracer tracer = {scope, terrain, &edges, NULL};
+    sfs_tracing tracer = {scope, terrain, &edges, NULL};
     bool ok = (!terrain->edges || map->ops->edges(map, square->box, &edges, err)) &&
               add_inner(&tracer, square, err) && add_edges(&tracer, square->box, err) &&
               add_sides(scope, &tracer, square, terrain->grade, err);

@@ -15,7 +15,7 @@ enum {
 
 /* The tracing of one piece. */
 typedef struct walker {
-    const sfs_tracer *tracer;
+    const sfs_tracing *tracer;
     double weight;
     bool on_edge;
     int steps;
@@ -158,7 +158,7 @@ static bool refine(walker *w, const sfs_curve *curve)
     return refine(w, &first) && refine(w, &second);
 }
 
-static bool walk(const sfs_tracer *tracer, const sfs_piece *piece, bool on_edge, double span,
+static bool walk(const sfs_tracing *tracer, const sfs_piece *piece, bool on_edge, double span,
                  sfs_error *err)
 {
     walker w = {tracer, piece->weight, on_edge, 0, err};
@@ -190,7 +190,7 @@ bool sfs_cut(const sfs_curve *curve, const sfs_curve *others, size_t count, sfs_
     return sfs_push(cuts, 1, err);
 }
 
-bool sfs_trace(const sfs_tracer *tracer, const sfs_piece *pieces, size_t count, sfs_error *err)
+bool sfs_trace(const sfs_tracing *tracer, const sfs_piece *pieces, size_t count, sfs_error *err)
 {
     const sfs_curves *edges = tracer->edges;
     double span = sfs_trace_span(tracer->terrain);
@@ -212,7 +212,7 @@ bool sfs_trace(const sfs_tracer *tracer, const sfs_piece *pieces, size_t count, 
     return ok;
 }
 
-bool sfs_trace_edge(const sfs_tracer *tracer, const sfs_piece *piece, sfs_error *err)
+bool sfs_trace_edge(const sfs_tracing *tracer, const sfs_piece *piece, sfs_error *err)
 {
     return sfs_top_speed(&piece->curve) < TINY ||
            walk(tracer, piece, true, sfs_trace_span(tracer->terrain), err);

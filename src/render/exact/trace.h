@@ -10,18 +10,18 @@ typedef struct sfs_traced {
     SFS_ARRAY(uint64_t) ids;
 } sfs_traced;
 
-typedef struct sfs_tracer {
+typedef struct sfs_tracing {
     const sfs_scope *scope;
     const sfs_terrain *terrain; /* of a box that holds the pieces */
     const sfs_curves *edges;    /* that may pass through that box */
     sfs_traced *keep;           /* receives the parts; if NULL, the canvas does. Not if rough. */
-} sfs_tracer;
+} sfs_tracing;
 
 /* Adds what lies on the material of each piece. */
-bool sfs_trace(const sfs_tracer *tracer, const sfs_piece *pieces, size_t count, sfs_error *err);
+bool sfs_trace(const sfs_tracing *tracer, const sfs_piece *pieces, size_t count, sfs_error *err);
 
 /* Adds a stretch of an edge, as the material beside it moves. */
-bool sfs_trace_edge(const sfs_tracer *tracer, const sfs_piece *piece, sfs_error *err);
+bool sfs_trace_edge(const sfs_tracing *tracer, const sfs_piece *piece, sfs_error *err);
 
 /* The longest half-length that sfs_trace follows in one go: a power of two. The parts that it
  * keeps depend on the terrain through this alone. */
