@@ -6,6 +6,7 @@
 #include "field/reach.h"
 #include "spec/spec.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define POISSON 0.3
@@ -16,7 +17,7 @@ static sfs_batch batch;
 static sfs_error err;
 
 /* NULL if it is refused. */
-static sfs_field *named(const char *name)
+static sfs_field *resolve(const char *name)
 {
     sfs_config *config = sfs_config_load(NULL, &err);
     const sfs_set *set = sfs_set_resolve(config, "size=300x200", &err);
@@ -26,6 +27,16 @@ static sfs_field *named(const char *name)
     sfs_set_release(set);
     sfs_config_release(config);
     return map;
+}
+
+static sfs_field *named(const char *name)
+{
+    sfs_field *field = resolve(name);
+    if (!field) {
+        fail_msg("%s", err.text);
+        abort(); /* fail_msg does not return, but is not declared so */
+    }
+    return field;
 }
 
 static void assert_kernels_agree(const sfs_field *field)
@@ -212,7 +223,7 @@ static void impossible_ones_are_refused(void **state)
         {"punch,amplitude=-37", "folds"},
     };
     for (size_t i = 0; i < SFS_COUNT(cases); i++) {
-        assert_null(named(cases[i][0]));
+        assert_null(resolve(cases[i][0]));
         if (!strstr(err.text, cases[i][1]))
             fail_msg("%s", err.text);
     }

@@ -216,7 +216,8 @@ static void write_random(sfs_buffer *text, int depth)
         operators++;
     double choice = draw_between(0, depth ? 1 : 0.15);
     if (choice < 0.15) {
-        sfs_buffer_puts(text, leaves[(size_t)draw_between(0, (double)SFS_COUNT(leaves))]);
+        size_t count = SFS_COUNT(leaves);
+        sfs_buffer_puts(text, leaves[(size_t)draw_between(0, (double)count)]);
         return;
     }
     /* Mostly arithmetic, which stands at the end of the operators. */

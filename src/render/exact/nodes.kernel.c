@@ -112,8 +112,8 @@ void SFS_KERNEL(sfs_lay_nodes)(sfs_canvas *canvas, const sfs_piece *pieces, cons
         size_t i = k % AHEAD;
         if (i == 0)
             weigh(pieces + k, count - k < AHEAD ? count - k : AHEAD, grade, &d);
-        __builtin_prefetch((const void *)((uintptr_t)(pieces + k) + 2 * AHEAD * sizeof *pieces), 0,
-                           2);
+        /* The next block's pieces follow these. */
+        __builtin_prefetch(pieces + k + 2 * AHEAD, 0, 2);
         if (ids)
             sfs_canvas_enter(canvas, ids + k * (size_t)canvas->map->slots);
         if (d.load[i] >= 1) {

@@ -79,7 +79,7 @@ static bool follow(walker *w, const sfs_curve *curve, const sfs_terrain *terrain
         return true;
     if (++w->steps > MOST_STEPS)
         return unresolved(w, curve);
-    sfs_patch patch;
+    sfs_patch patch = {0};
     sfs_range stay = {-1, 1};
     if (terrain->seams && speed > span) {
         stay = (sfs_range){0, 0};
