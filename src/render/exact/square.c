@@ -19,33 +19,29 @@ static sfs_curve side_of(sfs_box b, sfs_part side)
     return sfs_segment(corners[side - SFS_TOP], corners[(side - SFS_TOP + 1) % 4]);
 }
 
-/* Adds pieces by way of the tracer or, if it is NULL, straight to the canvas. */
-static bool add_pieces(const sfs_scope *scope, const sfs_tracing *tracer, sfs_piece_span span,
-                       sfs_grade grade, sfs_error *err)
+/* One part of a square's contour: the ink's pieces, and for a side the bare side itself. */
+typedef struct stretch {
+    sfs_piece_span ink;
+    sfs_piece bare; /* of weight 0 if there is none */
+} stretch;
+
+static stretch stretch_of(const sfs_scope *scope, const sfs_square *square, sfs_part part)
 {
-    if (tracer)
-        return sfs_trace(tracer, span.items, span.count, err);
-    sfs_canvas_add(scope->canvas, span.items, span.count, grade);
-    return true;
+    stretch s = {.ink = sfs_boundary_pieces(square->boundary, square->column, square->row, part)};
+    if (part != SFS_INNER)
+        s.bare = (sfs_piece){side_of(square->box, part), -sfs_background(scope->specimen)};
+    return s;
 }
 
-static sfs_piece_span pieces_of(const sfs_square *square, sfs_part part)
+static bool has_part(const sfs_square *square, sfs_part part)
 {
-    return sfs_boundary_pieces(square->boundary, square->column, square->row, part);
+    return part == SFS_INNER || (square->sides & 1U << part);
 }
 
-static bool add_sides(const sfs_scope *scope, const sfs_tracing *tracer, const sfs_square *square,
-                      sfs_grade grade, sfs_error *err)
+static bool trace_stretch(const sfs_tracing *tracer, const stretch *s, sfs_error *err)
 {
-    for (sfs_part side = SFS_TOP; side <= SFS_LEFT; side++) {
-        if (!(square->sides & 1U << side))
-            continue;
-        sfs_piece bare = {side_of(square->box, side), -sfs_background(scope->specimen)};
-        if (!add_pieces(scope, tracer, pieces_of(square, side), grade, err) ||
-            !add_pieces(scope, tracer, (sfs_piece_span){&bare, bare.weight != 0}, grade, err))
-            return false;
-    }
-    return true;
+    return sfs_trace(tracer, s->ink.items, s->ink.count, err) &&
+           sfs_trace(tracer, &s->bare, s->bare.weight != 0, err);
 }
 
 /* Adds the stretches of the material's edges that lie within the box. */
@@ -76,7 +72,7 @@ static bool add_edges(const sfs_tracing *tracer, sfs_box box, sfs_error *err)
     return ok;
 }
 
-/* A square's traced inner pieces, in one allocation: `count` pieces, then their ids. */
+/* A part's traced pieces, in one allocation: `count` pieces, then their ids. */
 typedef struct kept {
     size_t count;
     sfs_piece pieces[];
@@ -84,7 +80,7 @@ typedef struct kept {
 
 typedef struct keep_request {
     sfs_tracing tracer;
-    sfs_piece_span pieces;
+    stretch part;
 } keep_request;
 
 static void *make_kept(void *context, size_t *bytes, sfs_error *err)
@@ -94,8 +90,8 @@ static void *make_kept(void *context, size_t *bytes, sfs_error *err)
     sfs_tracing tracer = request->tracer;
     tracer.keep = &traced;
     kept *result = NULL;
-    if (sfs_reserve(&traced.pieces, 2 * request->pieces.count, err) &&
-        sfs_trace(&tracer, request->pieces.items, request->pieces.count, err)) {
+    if (sfs_reserve(&traced.pieces, 2 * request->part.ink.count, err) &&
+        trace_stretch(&tracer, &request->part, err)) {
         size_t pieces = traced.pieces.count * sizeof(sfs_piece);
         size_t ids = traced.ids.count * sizeof(uint64_t);
         *bytes = sizeof *result + pieces + ids;
@@ -112,29 +108,33 @@ static void *make_kept(void *context, size_t *bytes, sfs_error *err)
 }
 
 /* Where the seams stand still, a square's pieces are traced once for all tiles and frames. */
-static bool add_inner(const sfs_tracing *tracer, const sfs_square *square, sfs_error *err)
+static bool add_part(const sfs_tracing *tracer, const sfs_square *square, sfs_part part,
+                     sfs_error *err)
 {
     const sfs_scope *scope = tracer->scope;
     const sfs_field *map = scope->specimen->map;
-    keep_request request = {*tracer, pieces_of(square, SFS_INNER)};
+    keep_request request = {*tracer, stretch_of(scope, square, part)};
     if (tracer->terrain->rough || !tracer->terrain->seams ||
         sfs_hash_equal(map->seam_key, (sfs_hash){0}))
-        return sfs_trace(tracer, request.pieces.items, request.pieces.count, err);
+        return trace_stretch(tracer, &request.part, err);
 
     struct {
         sfs_hash pattern;
         sfs_box box;
-        double span, edges;
-    } what = {sfs_pattern_key(scope->specimen->pattern), square->box,
-              sfs_trace_span(tracer->terrain), (double)tracer->edges->count};
+        double span, edges, part, bare;
+    } what = {sfs_pattern_key(scope->specimen->pattern),
+              square->box,
+              sfs_trace_span(tracer->terrain),
+              (double)tracer->edges->count,
+              part,
+              request.part.bare.weight};
     sfs_hash key = sfs_hash_more(map->seam_key, &what, sizeof what);
     sfs_loan *loan = sfs_engine_keep(scope->engine, key, make_kept, &request, err);
     if (!loan)
         return false;
-    const kept *inner = sfs_loan_value(loan);
-    const uint64_t *ids = (const uint64_t *)(inner->pieces + inner->count);
-    sfs_canvas_add_in_patches(scope->canvas, inner->pieces, ids, inner->count,
-                              tracer->terrain->grade);
+    const kept *cut = sfs_loan_value(loan);
+    const uint64_t *ids = (const uint64_t *)(cut->pieces + cut->count);
+    sfs_canvas_add_in_patches(scope->canvas, cut->pieces, ids, cut->count, tracer->terrain->grade);
     sfs_loan_return(loan);
     return true;
 }
@@ -146,8 +146,9 @@ static bool add_traced(const sfs_scope *scope, const sfs_square *square, const s
     sfs_curves edges = {0};
     sfs_tracing tracer = {scope, terrain, &edges, NULL};
     bool ok = (!terrain->edges || map->ops->edges(map, square->box, &edges, err)) &&
-              add_inner(&tracer, square, err) && add_edges(&tracer, square->box, err) &&
-              add_sides(scope, &tracer, square, terrain->grade, err);
+              add_edges(&tracer, square->box, err);
+    for (sfs_part part = SFS_INNER; ok && part <= SFS_LEFT; part++)
+        ok = !has_part(square, part) || add_part(&tracer, square, part, err);
     free(edges.items);
     return ok;
 }
@@ -164,8 +165,15 @@ bool sfs_add_square(const sfs_scope *scope, const sfs_square *square, const sfs_
             return true;
         sfs_canvas_enter(scope->canvas, patch.id);
     }
-    return add_pieces(scope, NULL, pieces_of(square, SFS_INNER), terrain->grade, err) &&
-           add_sides(scope, NULL, square, terrain->grade, err);
+    for (sfs_part part = SFS_INNER; part <= SFS_LEFT; part++) {
+        if (!has_part(square, part))
+            continue;
+        stretch s = stretch_of(scope, square, part);
+        sfs_canvas_add(scope->canvas, s.ink.items, s.ink.count, terrain->grade);
+        if (s.bare.weight != 0)
+            sfs_canvas_add(scope->canvas, &s.bare, 1, terrain->grade);
+    }
+    return true;
 }
 
 /* Whether a small square over which the survey gives no bounds shows in the tile, by samples. */
