@@ -120,6 +120,7 @@ static bool assemble(server *self, sfs_config *config, sfs_error *err)
         return false;
     if (!(self->pool = sfs_pool_create(plan->threads, err)))
         return false;
+    sfs_tree_warm(parts->tree, sfs_pool_threads(self->pool));
     parts->sources = sfs_sources_create(parts->tree, parts->cache, self->pool,
                                         sfs_config_settings(config)->render_memory, err);
     return parts->sources != NULL;

@@ -47,6 +47,9 @@ typedef struct sfs_engine sfs_engine;
 sfs_engine *sfs_engine_create(size_t budget, sfs_error *err);
 void sfs_engine_free(sfs_engine *engine);
 
+/* Faults in the working memory of some threads, which a first render would otherwise wait for. */
+void sfs_engine_warm(sfs_engine *engine, int threads);
+
 /* The Gauss nodes that its renders have used so far. */
 uint64_t sfs_engine_nodes(sfs_engine *engine);
 

@@ -21,6 +21,11 @@ sfs_tree *sfs_tree_create(sfs_config *config, sfs_cache *cache, sfs_error *err)
     return NULL;
 }
 
+void sfs_tree_warm(sfs_tree *tree, int threads)
+{
+    sfs_engine_warm(tree->engine, threads);
+}
+
 void sfs_tree_free(sfs_tree *tree)
 {
     if (!tree)

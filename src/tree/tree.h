@@ -21,6 +21,9 @@ typedef struct sfs_content sfs_content;
 /* Takes a reference of its own to `config`. `cache` may be NULL, and must outlive the tree. */
 sfs_tree *sfs_tree_create(sfs_config *config, sfs_cache *cache, sfs_error *err);
 
+/* For a daemon that starts: takes now what the first render on `threads` threads needs. */
+void sfs_tree_warm(sfs_tree *tree, int threads);
+
 /* Every node and content must be back. NULL is allowed. */
 void sfs_tree_free(sfs_tree *tree);
 

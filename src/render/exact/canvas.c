@@ -23,6 +23,27 @@ void sfs_canvas_free(sfs_canvas *canvas)
     free(canvas);
 }
 
+static bool reserve(sfs_canvas *canvas, size_t doubles, sfs_error *err)
+{
+    if (doubles <= canvas->capacity)
+        return true;
+    free(canvas->memory);
+    size_t bytes = (doubles * sizeof(double) + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+    canvas->memory = aligned_alloc(HUGE_PAGE, bytes);
+    canvas->capacity = canvas->memory ? bytes / sizeof(double) : 0;
+    if (!canvas->memory)
+        return sfs_fail_memory(err);
+    madvise(canvas->memory, bytes, MADV_HUGEPAGE);
+    return true;
+}
+
+void sfs_canvas_fault_in(sfs_canvas *canvas)
+{
+    sfs_error ignored; /* sfs_canvas_begin tries again */
+    if (reserve(canvas, 1, &ignored))
+        memset(canvas->memory, 0, HUGE_PAGE);
+}
+
 static int round_up(int n, int unit)
 {
     return (n + unit - 1) / unit * unit;
@@ -49,15 +70,8 @@ bool sfs_canvas_begin(sfs_canvas *canvas, const sfs_field *map, const sfs_view *
     grid.lead = (int)ceil(height * sfs_max(0, 1 - y->cells_per_sample));
     size_t rows = (size_t)grid.y.limit + SFS_SPREAD, values = (size_t)width * (size_t)height;
     size_t wanted = values + ((size_t)grid.lead + rows) * grid.stride;
-    if (wanted > canvas->capacity) {
-        free(canvas->memory);
-        size_t bytes = (wanted * sizeof(double) + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
-        canvas->memory = aligned_alloc(HUGE_PAGE, bytes);
-        canvas->capacity = canvas->memory ? bytes / sizeof(double) : 0;
-        if (!canvas->memory)
-            return sfs_fail_memory(err);
-        madvise(canvas->memory, bytes, MADV_HUGEPAGE);
-    }
+    if (!reserve(canvas, wanted, err))
+        return false;
     grid.cells = canvas->memory + values + (size_t)grid.lead * grid.stride;
     memset(grid.cells, 0, rows * grid.stride * sizeof(double));
     tile.values = canvas->memory;

@@ -49,6 +49,9 @@ typedef struct sfs_canvas {
 sfs_canvas *sfs_canvas_create(sfs_error *err);
 void sfs_canvas_free(sfs_canvas *canvas);
 
+/* Takes the memory for an ordinary tile now. */
+void sfs_canvas_fault_in(sfs_canvas *canvas);
+
 /* Clears the canvas for the samples of `tile`, whose values it will hold. */
 bool sfs_canvas_begin(sfs_canvas *canvas, const sfs_field *map, const sfs_view *view,
                       const sfs_axis *x, const sfs_axis *y, sfs_tile tile, sfs_error *err);

@@ -6,6 +6,7 @@
 enum {
     AXES_BUDGET = 4 << 20,
     PATTERNS_KEPT = 32,
+    MOST_WARMED = 8, /* canvases */
 };
 
 struct sfs_engine {
@@ -131,6 +132,19 @@ void sfs_engine_return_canvas(sfs_engine *engine, sfs_canvas *canvas)
     canvas->next = engine->idle;
     engine->idle = canvas;
     pthread_mutex_unlock(&engine->lock);
+}
+
+void sfs_engine_warm(sfs_engine *engine, int threads)
+{
+    sfs_gauss_rules();
+    for (int k = 0; k < threads && k < MOST_WARMED; k++) {
+        sfs_error ignored;
+        sfs_canvas *canvas = sfs_canvas_create(&ignored);
+        if (!canvas)
+            return;
+        sfs_canvas_fault_in(canvas);
+        sfs_engine_return_canvas(engine, canvas);
+    }
 }
 
 uint64_t sfs_engine_nodes(sfs_engine *engine)
