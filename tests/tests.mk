@@ -9,8 +9,10 @@ $(UNIT_SUPPORT): $(call objects,$(filter-out tests/unit/test_%,$(wildcard tests/
 $(UNIT_TESTS): %: %.o $(UNIT_SUPPORT) $(CORE)
 	@$(CC) $(ALL_LDFLAGS) -o $@ $^ -lcmocka $(LIBS)
 
+TOOLS_FOR_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/tools/*.c))
+
 .PHONY: test check test-programs bench
-test-programs: all $(UNIT_TESTS)
+test-programs: all $(UNIT_TESTS) $(TOOLS_FOR_TESTS)
 
 test:
 	@.ci/need build test
@@ -24,7 +26,7 @@ check: test-programs
 
 # Each tests/bench/bench_*.py prints one table. ONLY=speed runs bench_speed.py alone.
 BENCH_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
-$(BENCH_PROGRAMS): %: %.o $(CORE)
+$(BENCH_PROGRAMS) $(TOOLS_FOR_TESTS): %: %.o $(CORE)
 	@$(CC) $(ALL_LDFLAGS) -o $@ $^ $(LIBS)
 
 bench:

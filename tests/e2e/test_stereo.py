@@ -4,6 +4,8 @@ import csv
 import io
 import xml.etree.ElementTree as xml
 
+import json
+
 import cv2
 import numpy as np
 import pytest
@@ -190,3 +192,14 @@ def test_a_view_of_a_bulge_agrees_with_area_quadrature():
     grey = harness.array(f"{name}/{bulge}/cam1/float/frame_0010.npy")
     assert np.ptp(expected) > 0.01
     assert np.abs(0.5 - (grey[np.ix_(rows, columns)] / 256 - 0.5) / 0.8 - expected).max() < 1e-7
+
+
+def test_a_result_is_scored_against_its_own_camera(tmp_path):
+    folder = "size=60x50,stereo_angle=30/translate,dx=0,dz=4"
+    result = tmp_path / "result.npy"
+    result.write_bytes(harness.cat(f"{folder}/cam1/truth/displacement_0010.npy"))
+    own, other = (json.loads(harness.run("score", f"{folder}/{camera}", result, "--json").stdout)
+                  for camera in ("cam1", "cam0"))
+    assert own["max_error"] < 1e-9
+    # The cameras see w as opposite shifts of w sin 15 degrees.
+    assert abs(abs(other["bias_u"]) - 8 * np.sin(np.radians(15))) < 0.1
