@@ -2,9 +2,8 @@
 
 import csv
 import io
-import xml.etree.ElementTree as xml
-
 import json
+import xml.etree.ElementTree as xml
 
 import cv2
 import numpy as np
@@ -195,11 +194,11 @@ def test_a_view_of_a_bulge_agrees_with_area_quadrature():
 
 
 def test_a_result_is_scored_against_its_own_camera(tmp_path):
-    folder = "size=60x50,stereo_angle=30/translate,dx=0,dz=4"
+    folder = "size=60x50,stereo_angle=30,focal_length=1000000/translate,dx=0,dz=4"
     result = tmp_path / "result.npy"
     result.write_bytes(harness.cat(f"{folder}/cam1/truth/displacement_0010.npy"))
     own, other = (json.loads(harness.run("score", f"{folder}/{camera}", result, "--json").stdout)
                   for camera in ("cam1", "cam0"))
     assert own["max_error"] < 1e-9
-    # The cameras see w as opposite shifts of w sin 15 degrees.
-    assert abs(abs(other["bias_u"]) - 8 * np.sin(np.radians(15))) < 0.1
+    # From afar, the cameras see w as opposite shifts of w sin 15 degrees.
+    assert abs(abs(other["bias_u"]) - 8 * np.sin(np.radians(15))) < 1e-4
