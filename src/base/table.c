@@ -281,16 +281,6 @@ bool sfs_table_parse(const char *name, const void *bytes, size_t size, unsigned 
     return ok;
 }
 
-bool sfs_table_read(const char *path, unsigned flags, sfs_table *table, sfs_error *err)
-{
-    *table = (sfs_table){0};
-    sfs_buffer raw = {0};
-    bool ok = sfs_read_file(path, SFS_TABLE_MAX_BYTES, &raw, err) &&
-              sfs_table_parse(path, raw.data, raw.size, flags, table, err);
-    sfs_buffer_free(&raw);
-    return ok;
-}
-
 void sfs_table_free(sfs_table *table)
 {
     for (size_t i = 0; i < table->columns; i++)

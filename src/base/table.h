@@ -7,7 +7,8 @@
  *
  *     static const sfs_column wanted[] = {{.names = "x"}, {.names = "y"}, {.names = "radius|r"}};
  *     int at[3];
- *     if (sfs_table_read(path, 0, &table, err) && sfs_table_select(&table, wanted, 3, at, err))
+ *     if (sfs_table_parse(path, bytes, size, 0, &table, err) &&
+ *         sfs_table_select(&table, wanted, 3, at, err))
  *         ... sfs_table_row(&table, i)[at[2]] ...
  *     sfs_table_free(&table);
  *
@@ -46,8 +47,7 @@ typedef struct sfs_table {
     bool header_in_doubt;        /* it may be a title or a comment: it counts only if a name fits */
 } sfs_table;
 
-/* Both leave `table` all zeros on failure. `bytes` are a file's, not yet decoded. */
-bool sfs_table_read(const char *path, unsigned flags, sfs_table *table, sfs_error *err);
+/* Leaves `table` all zeros on failure. `bytes` are a file's, not yet decoded. */
 bool sfs_table_parse(const char *name, const void *bytes, size_t size, unsigned flags,
                      sfs_table *table, sfs_error *err);
 void sfs_table_free(sfs_table *table);

@@ -6,9 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* No pair is longer than sqrt(-2 ln 2^-33). A true one is, once in 8.6e9. */
-#define SFS_NORMAL_REACH 6.77
-
+/* No pair is longer than sqrt(-2 ln 2^-33) = 6.77. A true one is, once in 8.6e9. */
 typedef struct sfs_normal_kernel {
     /* Each word of `radial` and of `angular` make two independent numbers:
      *

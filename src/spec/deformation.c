@@ -86,7 +86,6 @@ static bool build(sfs_deformation_body *body, const char *name, sfs_error *err)
         .params = &motion->params,
         .key = sfs_hash_more(key, &frames, sizeof frames),
         .text_key = sfs_hash_more(set->text_key, &motion->text_key, sizeof motion->text_key),
-        .has_inputs = set->has_inputs || motion->has_inputs,
         .modified = sfs_max(set->modified, motion->modified),
         .type = motion->params.section->kind->id,
         .frames = frames,
@@ -129,11 +128,4 @@ void sfs_deformation_release(const sfs_deformation *deformation)
     sfs_motion_free(&body->motion);
     sfs_set_release(deformation->set);
     free(body);
-}
-
-bool sfs_deformation_is_current(const sfs_deformation *deformation)
-{
-    const sfs_motion *motion = &sfs_deformation_body_of(deformation)->motion;
-    return sfs_set_is_current(deformation->set) &&
-           (!motion->has_inputs || sfs_motion_is_current(motion, deformation->set->config->inputs));
 }

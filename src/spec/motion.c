@@ -184,14 +184,6 @@ bool sfs_motion_resolve(const sfs_set *set, const char *name, sfs_motion *motion
     return resolve(&(request){.set = set}, name, motion, err);
 }
 
-bool sfs_motion_is_current(const sfs_motion *motion, sfs_inputs *inputs)
-{
-    for (size_t i = 0; i < motion->steps.count; i++)
-        if (!sfs_motion_is_current(&motion->steps.items[i], inputs))
-            return false;
-    return sfs_params_are_current(&motion->params, inputs);
-}
-
 void sfs_motion_free(sfs_motion *motion)
 {
     sfs_field_release(motion->map);

@@ -92,26 +92,6 @@ bool sfs_params_load(sfs_params *params, sfs_inputs *inputs, sfs_error *err)
     return true;
 }
 
-static bool is_current(const sfs_value *value, sfs_inputs *inputs)
-{
-    sfs_error err;
-    sfs_input_list now = {0};
-    bool same = load_files(value, inputs, &now, &err) && now.count == value->files.count;
-    for (size_t i = 0; same && i < now.count; i++)
-        same = sfs_hash_equal(now.items[i]->hash, value->files.items[i]->hash) &&
-               strcmp(now.items[i]->path, value->files.items[i]->path) == 0;
-    sfs_input_list_release(&now);
-    return same;
-}
-
-bool sfs_params_are_current(const sfs_params *params, sfs_inputs *inputs)
-{
-    for (size_t i = 0; i < params->count; i++)
-        if (sfs_key_names_files(params->values[i].key) && !is_current(&params->values[i], inputs))
-            return false;
-    return true;
-}
-
 void sfs_params_free(sfs_params *params)
 {
     for (size_t i = 0; i < params->count; i++)

@@ -25,7 +25,6 @@ bool sfs_params_of_name(const sfs_config *config, sfs_section_type type, const c
 
 /* Reads the input files, and fills in the two members about them. */
 bool sfs_params_load(sfs_params *params, sfs_inputs *inputs, sfs_error *err);
-bool sfs_params_are_current(const sfs_params *params, sfs_inputs *inputs);
 
 void sfs_params_free(sfs_params *params);
 

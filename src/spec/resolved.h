@@ -32,7 +32,6 @@ typedef struct sfs_motion {
 
 /* `motion` starts as all zeros; free it after a failure too. */
 bool sfs_motion_resolve(const sfs_set *set, const char *name, sfs_motion *motion, sfs_error *err);
-bool sfs_motion_is_current(const sfs_motion *motion, sfs_inputs *inputs);
 void sfs_motion_free(sfs_motion *motion);
 
 typedef struct sfs_deformation_body {

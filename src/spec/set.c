@@ -86,8 +86,3 @@ void sfs_set_release(const sfs_set *set)
     sfs_config_release(set->config);
     free(body);
 }
-
-bool sfs_set_is_current(const sfs_set *set)
-{
-    return !set->has_inputs || sfs_params_are_current(set->params, set->config->inputs);
-}

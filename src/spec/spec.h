@@ -30,9 +30,8 @@ typedef struct sfs_set {
 typedef struct sfs_deformation {
     const sfs_set *set;
     const sfs_params *params;
-    sfs_hash key; /* covers the set's, like the three below */
+    sfs_hash key; /* covers the set's, like the two below */
     sfs_hash text_key;
-    bool has_inputs;
     double modified;
 
     const char *type; /* "star", "formula" */
@@ -57,10 +56,6 @@ const sfs_set *sfs_set_retain(const sfs_set *set);
 void sfs_set_release(const sfs_set *set);
 const sfs_deformation *sfs_deformation_retain(const sfs_deformation *deformation);
 void sfs_deformation_release(const sfs_deformation *deformation);
-
-/* False once an input file has been edited: resolve the name again. One stat for each file. */
-bool sfs_set_is_current(const sfs_set *set);
-bool sfs_deformation_is_current(const sfs_deformation *deformation);
 
 /* What camera 0 or 1 sees in a frame. The scene borrows from the deformation. */
 void sfs_deformation_scene(const sfs_deformation *deformation, int frame, int camera,
